@@ -1,0 +1,55 @@
+"""Exact analysis and fast simulation of multiclass queues."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from manyqueues.analysis.registry import solve
+from manyqueues.distributions import Time
+from manyqueues.errors import InputError, MethodError, ModelError, UnstableError
+from manyqueues.files import load
+from manyqueues.models import (
+    ClosedClass,
+    ClosedNetwork,
+    CustomerClass,
+    Node,
+    Polling,
+    Queue,
+    Station,
+    Vacation,
+)
+from manyqueues.results import Result, Simulation
+
+if TYPE_CHECKING:
+    from manyqueues.comparison import compare
+    from manyqueues.simulation import simulate
+
+__all__ = [
+    "ClosedClass",
+    "ClosedNetwork",
+    "CustomerClass",
+    "InputError",
+    "MethodError",
+    "ModelError",
+    "Node",
+    "Polling",
+    "Queue",
+    "Result",
+    "Simulation",
+    "Station",
+    "Time",
+    "UnstableError",
+    "Vacation",
+    "compare",
+    "load",
+    "simulate",
+    "solve",
+]
+
+# These bring in the simulator, which someone who only solves should not wait for.
+_ON_DEMAND = {"compare": "manyqueues.comparison", "simulate": "manyqueues.simulation"}
+
+
+def __getattr__(name: str) -> Any:
+    if name in _ON_DEMAND:
+        return getattr(import_module(_ON_DEMAND[name]), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

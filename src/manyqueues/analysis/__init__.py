@@ -1,0 +1,1 @@
+"""Formulas and algorithms, one subject to a package. Nothing here simulates."""

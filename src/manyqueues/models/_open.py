@@ -1,0 +1,93 @@
+"""What polling systems and stations share: streams of customers who arrive from outside."""
+
+from abc import abstractmethod
+from collections.abc import Sequence
+from typing import Self
+
+import numpy as np
+
+from manyqueues._values import Array, as_number
+from manyqueues.errors import ModelError, UnstableError
+from manyqueues.models._base import ROUNDING, Arrival, Name, Part, PositiveTime, require_names
+
+
+class Stream(Part):
+    """Customers of one class or queue."""
+
+    name: Name
+    arrival: Arrival = None
+    service: PositiveTime
+
+
+class OpenModel(Part):
+    """A model whose vectors have one entry per class or queue, in the order listed."""
+
+    @property
+    @abstractmethod
+    def streams(self) -> Sequence[Stream]:
+        """The classes or queues."""
+
+    @property
+    @abstractmethod
+    def throughputs(self) -> Array:
+        """Services asked for per unit time."""
+
+    @abstractmethod
+    def _with_streams(self, streams: Sequence[Stream]) -> Self: ...
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """The names of the classes or queues."""
+        return tuple(stream.name for stream in self.streams)
+
+    @property
+    def arrival_rates(self) -> Array:
+        """Arrivals from outside per unit time, a batch counting once."""
+        return np.array([s.arrival.rate if s.arrival else 0.0 for s in self.streams])
+
+    @property
+    def service_means(self) -> Array:
+        """Mean service times."""
+        return np.array([stream.service.mean for stream in self.streams])
+
+    @property
+    def service_second_moments(self) -> Array:
+        """Second moments of the service times."""
+        return np.array([stream.service.second_moment for stream in self.streams])
+
+    @property
+    def loads(self) -> Array:
+        """The share of the total capacity that each class or queue asks for."""
+        return self.throughputs * self.service_means
+
+    @property
+    def load(self) -> float:
+        """The sum of the loads."""
+        return float(self.loads.sum())
+
+    @property
+    def has_poisson_arrivals(self) -> bool:
+        """Whether all times between arrivals are exponential."""
+        return all(s.arrival is None or s.arrival.is_exponential for s in self.streams)
+
+    def with_load(self, load: float) -> Self:
+        """The same model with all arrival rates scaled by one factor to give this load."""
+        if as_number(load) <= 0:
+            raise ModelError(f"load must be positive, got {load!r}")
+        stretch = self.load / as_number(load)
+        return self._with_streams(
+            [
+                s.replace(arrival=s.arrival.with_mean(s.arrival.mean * stretch)) if s.arrival else s
+                for s in self.streams
+            ]
+        )
+
+    def require_stable(self) -> None:
+        """Raise `UnstableError`, quoting the load, unless there is a steady state."""
+        if self.load >= 1 - ROUNDING:
+            raise UnstableError(f"the system is unstable: its load is {self.load:.6g}, not below 1")
+
+    def _require_streams(self, field: str) -> None:
+        require_names(field, self.names)
+        if not any(stream.arrival for stream in self.streams):
+            raise ModelError(f"{field}: none has an arrival, so there are no customers")

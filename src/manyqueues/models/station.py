@@ -1,0 +1,100 @@
+"""Several classes of customer that share one or more servers."""
+
+from collections.abc import Sequence
+from typing import Literal, Self
+
+import numpy as np
+from pydantic import field_validator, model_validator
+
+from manyqueues._values import Array, Count, Positive, Probability
+from manyqueues.errors import ModelError
+from manyqueues.models._base import Part, PositiveTime
+from manyqueues.models._open import OpenModel, Stream
+
+
+class Vacation(Part):
+    """What the server does on finding no work.
+
+    Under ``multiple`` it leaves again each time it returns to an empty system. Under ``single`` it
+    leaves once, and then waits for the next arrival.
+    """
+
+    policy: Literal["multiple", "single"]
+    time: PositiveTime
+
+
+class CustomerClass(Stream):
+    """One class at a station.
+
+    ``batch`` maps each size to the probability that an arrival brings that many customers.
+    ``weight`` and ``league`` matter under the ``dynamic`` discipline alone.
+    """
+
+    batch: dict[Count, Probability] | None = None
+    weight: Positive | None = None
+    league: Count = 1
+
+    @field_validator("batch")
+    @classmethod
+    def _sums_to_one(cls, batch: dict[int, float] | None) -> dict[int, float] | None:
+        if batch is not None and abs((total := sum(batch.values())) - 1) > 1e-9:
+            raise ModelError(f"probabilities sum to {total:.12g}, not to 1")
+        return batch
+
+    def batch_moment(self, order: int) -> float:
+        """The mean of the batch size raised to a whole power."""
+        return sum(p * size**order for size, p in (self.batch or {1: 1.0}).items())
+
+
+class Station(OpenModel):
+    """Classes that share identical servers; the first listed has the highest priority.
+
+    ``fifo`` serves in order of arrival. ``priority`` serves the highest class next, and
+    ``preemptive`` also interrupts a lower one, which later resumes. ``dynamic`` serves, from the
+    lowest-numbered league with anyone waiting, the customer whose weight times wait is largest.
+
+    Examples
+    --------
+    >>> jobs = {"name": "jobs", "arrival": {"rate": 1}, "service": {"mean": 1}}
+    >>> Station(servers=2, classes=[jobs]).load
+    0.5
+    """
+
+    kind: Literal["station"] = "station"
+    servers: Count = 1
+    discipline: Literal["fifo", "priority", "preemptive", "dynamic"] = "fifo"
+    vacation: Vacation | None = None
+    classes: tuple[CustomerClass, ...]
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        self._require_streams("classes")
+        if self.vacation and self.servers > 1:
+            raise ModelError(f"vacation: needs a single server, got {self.servers}")
+        for i, customers in enumerate(self.classes):
+            if self.discipline == "dynamic" and customers.weight is None:
+                raise ModelError(f"classes[{i}]: weight: is required under the dynamic discipline")
+        return self
+
+    @property
+    def streams(self) -> tuple[CustomerClass, ...]:
+        """The classes."""
+        return self.classes
+
+    def _with_streams(self, streams: Sequence[Stream]) -> Self:
+        return self.replace(classes=streams)
+
+    @property
+    def has_batches(self) -> bool:
+        """Whether any arrival may bring more than one customer."""
+        return any(size > 1 and p > 0 for c in self.classes for size, p in (c.batch or {}).items())
+
+    @property
+    def throughputs(self) -> Array:
+        """Customers arriving per unit time, counting each member of a batch."""
+        return self.arrival_rates * np.array([c.batch_moment(1) for c in self.classes])
+
+    @property
+    def loads(self) -> Array:
+        """The share of all the servers' time that each class asks for."""
+        return self.throughputs * self.service_means / self.servers

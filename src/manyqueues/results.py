@@ -1,0 +1,192 @@
+"""What analysis and simulation return. Both build their rows here, so they can be compared."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, fields, is_dataclass
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from manyqueues._values import Array
+from manyqueues.models import ClosedNetwork, Polling, Station
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True)
+class Row:
+    """One class or queue of an open system. What is undefined or unbounded is None.
+
+    ``mean_wait`` is per visit: the sojourn less the customer's own service. ``mean_queue`` counts
+    those waiting. ``half_width`` is that of a simulated ``mean_wait``'s 95% interval.
+    """
+
+    name: str
+    mean_wait: float | None
+    mean_sojourn: float | None
+    mean_queue: float | None
+    throughput: float | None
+    half_width: float | None = None
+
+
+@dataclass(frozen=True)
+class NodeUse:
+    """One class's mean number at a node, and its mean share of the server (or servers busy)."""
+
+    mean_number: float
+    utilization: float
+
+
+@dataclass(frozen=True)
+class ClosedRow:
+    """One class of a closed network. ``half_width`` is that of a simulated ``throughput``."""
+
+    name: str
+    throughput: float
+    cycle_time: float | None
+    nodes: dict[str, NodeUse]
+    half_width: float | None = None
+
+
+RowType = TypeVar("RowType", Row, ClosedRow)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result(Generic[RowType]):
+    """Steady-state means, with how they were found.
+
+    ``load`` of a closed network is the utilization of its busiest single-server node.
+    ``notes`` hold whatever the reader must know before using the numbers.
+    """
+
+    method: str
+    exact: bool
+    load: float
+    rows: tuple[RowType, ...]
+    notes: tuple[str, ...] = ()
+
+    def _column(self, field: str) -> Array:
+        return np.array([getattr(row, field) for row in self.rows], dtype=float)
+
+    @property
+    def mean_waits(self) -> Array:
+        """The mean waits of an open system, NaN where a row has None."""
+        return self._column("mean_wait")
+
+    @property
+    def throughputs(self) -> Array:
+        """The throughputs."""
+        return self._column("throughput")
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result as it is written to JSON."""
+        content = _plain(self)
+        if not isinstance(self, Simulation):
+            for row in content["rows"]:
+                del row["half_width"]
+        return content
+
+    def to_pandas(self) -> "pd.DataFrame":
+        """One row per class or queue, with each node's figures in columns of their own."""
+        import pandas as pd
+
+        return pd.json_normalize(self.to_dict()["rows"]).set_index("name")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Simulation(Result[RowType]):
+    """Estimates with 95% intervals.
+
+    ``customers`` counts all completed services, and ``seconds`` leaves out start-up and compiling.
+    """
+
+    method: str = "simulation"
+    exact: bool = False
+    customers: int
+    seed: int
+    engine: str
+    seconds: float
+
+    @property
+    def half_widths(self) -> Array:
+        """Half-widths of the mean waits, or of a closed network's throughputs."""
+        return self._column("half_width")
+
+
+def open_rows(
+    model: Polling | Station,
+    waits: ArrayLike,
+    *,
+    throughputs: ArrayLike | None = None,
+    half_widths: ArrayLike | None = None,
+) -> tuple[Row, ...]:
+    """Complete mean waits into rows by Little's law. A class with no customers has no wait."""
+    rates = model.throughputs if throughputs is None else np.asarray(throughputs, dtype=float)
+    waiting = np.where(model.throughputs > 0, np.asarray(waits, dtype=float), np.nan)
+    widths = _widths(half_widths, len(rates))
+    return tuple(
+        Row(
+            name=stream.name,
+            mean_wait=_finite(wait),
+            mean_sojourn=_finite(wait + stream.service.mean),
+            mean_queue=_finite(rate * wait) if rate else (None if math.isinf(wait) else 0.0),
+            throughput=_finite(rate),
+            half_width=_finite(width) if math.isfinite(wait) else None,
+        )
+        for stream, wait, rate, width in zip(model.streams, waiting, rates, widths, strict=True)
+    )
+
+
+def closed_rows(
+    model: ClosedNetwork,
+    throughputs: ArrayLike,
+    numbers: ArrayLike,
+    utilizations: ArrayLike,
+    *,
+    half_widths: ArrayLike | None = None,
+) -> tuple[ClosedRow, ...]:
+    """Arrange throughputs by class, and numbers and utilizations by class and node, into rows."""
+    rates, present, busy = (np.asarray(x, float) for x in (throughputs, numbers, utilizations))
+    widths = _widths(half_widths, len(rates))
+    return tuple(
+        ClosedRow(
+            name=customers.name,
+            throughput=float(rates[i]),
+            cycle_time=float(customers.population / rates[i]) if rates[i] > 0 else None,
+            nodes={
+                name: NodeUse(float(present[i, k]), float(busy[i, k]))
+                for k, name in enumerate(model.node_names)
+            },
+            half_width=_finite(widths[i]),
+        )
+        for i, customers in enumerate(model.classes)
+    )
+
+
+def busiest_utilization(model: ClosedNetwork, rows: Sequence[ClosedRow]) -> float:
+    """What stands for the load of a closed network."""
+    servers = [node.name for node in model.nodes if node.discipline != "delay"]
+    return max((sum(row.nodes[name].utilization for row in rows) for name in servers), default=0.0)
+
+
+def _widths(half_widths: ArrayLike | None, count: int) -> Array:
+    return np.full(count, np.nan) if half_widths is None else np.asarray(half_widths, dtype=float)
+
+
+def _finite(value: float) -> float | None:
+    return float(value) if math.isfinite(value) else None
+
+
+def _plain(value: Any) -> Any:
+    """Reduce to what JSON holds, which has no tuples, NaN or infinity."""
+    if is_dataclass(value):
+        return {field.name: _plain(getattr(value, field.name)) for field in fields(value)}
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, tuple | list | np.ndarray):
+        return [_plain(item) for item in value]
+    if isinstance(value, np.generic):
+        value = value.item()
+    return _finite(value) if isinstance(value, float) else value
