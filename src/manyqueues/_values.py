@@ -1,6 +1,7 @@
 """Turning what people type into numbers, and pydantic's complaints into one sentence."""
 
 import math
+import re
 from numbers import Real
 from typing import Annotated
 
@@ -8,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import BeforeValidator, Field, ValidationError
 
-from manyqueues.errors import ModelError
+from manyqueues.errors import ModelError, unknown
 
 Array = NDArray[np.float64]
 
@@ -57,6 +58,8 @@ def describe(error: ValidationError) -> str:
         cause = str(first["ctx"]["error"])
     elif first["type"] == "missing":
         cause = "is required"
+    elif first["type"] == "literal_error":
+        cause = unknown("value", first["input"], re.findall("'(.*?)'", first["ctx"]["expected"]))
     else:
         cause = f"{first['msg'][0].lower()}{first['msg'][1:]}, got {first['input']!r:.80}"
     path = "".join(f"[{p}]" if isinstance(p, int) else f".{p}" for p in first["loc"])

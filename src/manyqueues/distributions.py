@@ -133,7 +133,7 @@ class Time:
         """The same shape, stretched to another mean."""
         if self.samples is not None:
             return Time(samples=[x * mean / self.mean for x in self.samples])
-        return Time(**self.to_dict() | {"mean": mean})
+        return as_time(self.to_dict() | {"mean": mean})
 
     def to_dict(self) -> dict[str, Any]:
         """The mapping that stands for this time in a model file."""

@@ -1,4 +1,4 @@
-"""The errors that a user can cause, as opposed to bugs."""
+"""The errors that the library raises on purpose."""
 
 import difflib
 from collections.abc import Iterable
@@ -22,6 +22,10 @@ class MethodError(InputError):
 
 class ParameterError(InputError):
     """A notebook parameter is misspelt or invalid."""
+
+
+class BuildError(RuntimeError):
+    """A cell or check failed, or the book has a warning. The command exits with status 1."""
 
 
 def unknown(what: str, name: object, known: Iterable[str]) -> str:

@@ -1,0 +1,35 @@
+"""Writing files so that a failure never leaves half of one."""
+
+import csv
+import io
+import math
+import os
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from manyqueues._text import spreadsheet_text
+
+
+def write_whole(path: Path, content: str | bytes) -> None:
+    """Replace the file in one step, or not at all."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    draft = path.with_name(f".{path.name}.{os.getpid()}.partial")
+    try:
+        draft.write_bytes(content.encode() if isinstance(content, str) else content)
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def csv_text(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    """CSV in which text stays text, and what is missing or not finite is empty."""
+    buffer = io.StringIO()
+    writer = csv.writer(buffer)
+    writer.writerows([_field(value) for value in row] for row in (header, *rows))
+    return buffer.getvalue()
+
+
+def _field(value: object) -> object:
+    if isinstance(value, float):
+        return float(value) if math.isfinite(value) else None
+    return spreadsheet_text(value) if isinstance(value, str) else value

@@ -1,0 +1,53 @@
+"""Keeping users' text as text in each place that it is written."""
+
+import re
+import unicodedata
+
+_LATEX = {
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "[": "{[}",
+    "]": "{]}",
+    "*": "{*}",
+} | {character: "\\" + character for character in "&%$#_{}"}
+
+
+def printable(text: str) -> str:
+    """Spell out control characters, which could move a terminal's cursor or break a line."""
+    return "".join(
+        ascii(c)[1:-1] if unicodedata.category(c) in ("Cc", "Cf", "Cs", "Zl", "Zp") else c
+        for c in text
+    )
+
+
+def plain(text: str) -> str:
+    """Escape text for Markdown.
+
+    >>> print(plain("*rush* <b>"))
+    \\*rush\\* \\<b\\>
+    """
+    return re.sub(r"[!-/:-@\[-`{-~]", r"\\\g<0>", printable(text))
+
+
+def plot_text(text: str) -> str:
+    """Escape text for Matplotlib, which typesets dollars and hides labels that start with _."""
+    escaped = printable(text).replace("$", r"\$")
+    return f" {escaped}" if escaped.startswith("_") else escaped
+
+
+def latex_text(text: str) -> str:
+    """Escape text for LaTeX."""
+    return "".join(_LATEX.get(character, character) for character in printable(text))
+
+
+def spreadsheet_text(text: str) -> str:
+    """Put an apostrophe before text that a spreadsheet would run as a formula.
+
+    >>> spreadsheet_text("=1+1"), spreadsheet_text("-0.5")
+    ("'=1+1", '-0.5')
+    """
+    is_number = re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", text)
+    return f"'{text}" if re.match(r"\s*[=+\-@]|[\t\r]", text) and not is_number else text

@@ -1,0 +1,91 @@
+"""Every method that applies to a model, beside one simulation of it."""
+
+from dataclasses import asdict, dataclass
+from typing import TYPE_CHECKING, Any
+
+from manyqueues.analysis.registry import applicable, solve
+from manyqueues.errors import MethodError, UnstableError
+from manyqueues.models import Model, as_model
+from manyqueues.results import ClosedRow, Result, Row, Simulation
+from manyqueues.simulation import simulate
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True)
+class ComparedRow:
+    """One method's value for one class or queue. ``error`` is relative to the simulated value."""
+
+    name: str
+    method: str
+    exact: bool
+    value: float | None
+    simulated: float | None
+    half_width: float | None
+    error: float | None
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """Results by method, the reasons of those that applied but gave none, and the simulation."""
+
+    results: dict[str, Result]
+    failures: dict[str, str]
+    simulation: Simulation
+
+    @property
+    def measure(self) -> str:
+        """What is compared: ``mean_wait``, or a closed network's ``throughput``."""
+        return "throughput" if isinstance(self.simulation.rows[0], ClosedRow) else "mean_wait"
+
+    @property
+    def rows(self) -> tuple[ComparedRow, ...]:
+        """A row for each class or queue and each method."""
+        return tuple(
+            self._compared(result, result.rows[i], simulated)
+            for i, simulated in enumerate(self.simulation.rows)
+            for result in self.results.values()
+        )
+
+    def _compared(
+        self, result: Result, row: Row | ClosedRow, other: Row | ClosedRow
+    ) -> ComparedRow:
+        value, simulated = getattr(row, self.measure), getattr(other, self.measure)
+        error = value / simulated - 1 if value is not None and simulated else None
+        return ComparedRow(
+            row.name, result.method, result.exact, value, simulated, other.half_width, error
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        """The comparison as it is written to JSON."""
+        return {
+            "measure": self.measure,
+            "rows": [asdict(row) for row in self.rows],
+            "results": [result.to_dict() for result in self.results.values()],
+            "failures": self.failures,
+            "simulation": self.simulation.to_dict(),
+        }
+
+    def to_pandas(self) -> "pd.DataFrame":
+        """The rows, indexed by name and method."""
+        import pandas as pd
+
+        frame = pd.DataFrame(map(asdict, self.rows), columns=list(ComparedRow.__annotations__))
+        return frame.set_index(["name", "method"])
+
+
+def compare(model: Model, **options: Any) -> Comparison:
+    """Solve a model by every method that applies, and simulate it.
+
+    ``options`` are those of `simulate`, such as ``seed`` and ``precision``.
+    """
+    model = as_model(model)
+    results, failures = {}, {}
+    for method in applicable(model):
+        try:
+            results[method.name] = solve(model, method.name)
+        except (MethodError, UnstableError) as error:
+            # Overload is no reason to stop here: the simulator refuses if no class is stable.
+            failures[method.name] = str(error)
+    return Comparison(results, failures, simulate(model, **options))

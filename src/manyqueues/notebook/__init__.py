@@ -1,0 +1,30 @@
+"""What the book's notebooks are written with: parameters, checks, prose, figures and tables."""
+
+from manyqueues._text import plain, plot_text
+from manyqueues._values import Count, NonNegative, Positive, Probability
+from manyqueues.notebook.checks import CheckFailed, batch_interval
+from manyqueues.notebook.page import Page, start
+from manyqueues.notebook.parameters import Load, Loads
+from manyqueues.notebook.sources import printed
+from manyqueues.notebook.style import COLOURS
+from manyqueues.notebook.tables import Table
+from manyqueues.notebook.verdicts import Cause
+
+__all__ = [
+    "COLOURS",
+    "Cause",
+    "CheckFailed",
+    "Count",
+    "Load",
+    "Loads",
+    "NonNegative",
+    "Page",
+    "Positive",
+    "Probability",
+    "Table",
+    "batch_interval",
+    "plain",
+    "plot_text",
+    "printed",
+    "start",
+]

@@ -1,0 +1,120 @@
+"""Setting a table's record as HTML and as LaTeX, with the same columns in both."""
+
+import math
+from collections.abc import Mapping
+from html import escape
+from typing import Any
+
+from manyqueues._text import latex_text
+
+Record = Mapping[str, Any]
+
+_NUMERIC = ("Printed", "Computed", "Simulated", "Error")
+_DASH = "–"
+
+
+def html(record: Record) -> str:
+    """The table as a figure element, which scrolls sideways on a narrow screen."""
+    header, lines, notes = _grid(record)
+    kinds = ["label"] * 2 + ["number" if title in _NUMERIC else "word" for title in header[2:]]
+
+    def row(tag: str, texts: list[str], attributes: str = "") -> str:
+        cells = [
+            f'<{tag} class="{kind}{_verdict_class(kind, text)}">{escape(text)}</{tag}>'
+            for kind, text in zip(kinds, texts, strict=True)
+        ]
+        return f"<tr{attributes}>{''.join(cells)}</tr>"
+
+    body = "\n".join(row("td", line, ' class="first"' if line[0] else "") for line in lines)
+    footnotes = "".join(f"<li>{escape(note)}</li>" for note in notes)
+    # The two "ignore" classes stop MathJax from typesetting a name that holds dollar signs.
+    return (
+        f'<figure class="mq-table tex2jax_ignore mathjax_ignore">'
+        f"<figcaption>{escape(record['caption'])}</figcaption>"
+        f'<div class="mq-scroll" tabindex="0"><table><thead>{row("th", header)}</thead>'
+        f"<tbody>\n{body}\n</tbody></table></div>"
+        f"{f'<ol>{footnotes}</ol>' if notes else ''}</figure>"
+    )
+
+
+def latex(record: Record) -> str:
+    """The table as a ``longtable`` with ``booktabs`` rules."""
+    header, lines, notes = _grid(record)
+    columns = "ll" + "".join("r" if title in _NUMERIC else "l" for title in header[2:])
+
+    def row(texts: list[str]) -> str:
+        return " & ".join(map(latex_text, texts)) + r" \\"
+
+    return "\n".join(
+        [
+            rf"\par\medskip\noindent\textit{{{latex_text(record['caption'])}}}\nopagebreak",
+            rf"{{\footnotesize\begin{{longtable}}{{{columns}}}",
+            rf"\toprule {row(header)} \midrule \endhead",
+            *map(row, lines),
+            r"\bottomrule \end{longtable}",
+            *(rf"\noindent({k}) {latex_text(note)}\par" for k, note in enumerate(notes, 1)),
+            "}",
+        ]
+    )
+
+
+def _grid(record: Record) -> tuple[list[str], list[list[str]], list[str]]:
+    """Headings, lines of text and footnotes, without the columns that would be empty."""
+    cells = record["cells"]
+    notes = list(dict.fromkeys(cell["note"] for cell in cells if cell["note"]))
+    has_printed = any(cell["printed"] for cell in cells)
+    columns = {
+        "Printed": [cell["printed"] for cell in cells],
+        "Computed": [_computed(cell) for cell in cells],
+        "Simulated": [_simulated(cell) for cell in cells],
+        "Error": [_against_simulation(cell) for cell in cells],
+        "Verdict": [cell["verdict"] if has_printed else None for cell in cells],
+        "Note": [str(notes.index(cell["note"]) + 1) if cell["note"] else None for cell in cells],
+    }
+    kept = {title: texts for title, texts in columns.items() if any(texts)}
+    lines = [
+        [
+            cell["row"] if k == 0 or cells[k - 1]["row"] != cell["row"] else "",
+            cell["column"],
+            *(texts[k] or ("" if title == "Note" else _DASH) for title, texts in kept.items()),
+        ]
+        for k, cell in enumerate(cells)
+    ]
+    return [*record["headings"], *kept], lines, notes
+
+
+def _computed(cell: Record) -> str | None:
+    if cell["unbounded"]:
+        return "unbounded"
+    value = cell["recomputed"]
+    if value is None:
+        return None
+    if value.is_integer() and abs(value) < 1e12:
+        digits = f"{value:.0f}"
+    elif 1e-4 <= abs(value) < 1e12:
+        digits = f"{value:.{min(6, max(0, 4 - math.floor(math.log10(abs(value)))))}f}"
+    else:
+        digits = f"{value:.3g}"
+    return digits if cell["exact"] else f"≈ {digits}"
+
+
+def _simulated(cell: Record) -> str | None:
+    value, width = cell["simulated"], cell["half_width"]
+    if value is None:
+        return None
+    if width <= 1e-9 * abs(value):
+        return f"{value:.5g} ± 0"
+    decimals = max(0, 1 - math.floor(math.log10(width)))
+    return f"{value:.{decimals}f} ± {width:.{decimals}f}"
+
+
+def _against_simulation(cell: Record) -> str | None:
+    if cell["agrees"] is not None:
+        return "agrees" if cell["agrees"] else "CONTRADICTED"
+    if cell["recomputed"] is None or not cell["simulated"]:
+        return None
+    return f"{cell['recomputed'] / cell['simulated'] - 1:+.1%}"
+
+
+def _verdict_class(kind: str, text: str) -> str:
+    return f" {text}" if kind == "word" and text in ("replicated", "corrected", "differs") else ""
