@@ -1,0 +1,35 @@
+"""The ``manyqueues`` command. Each command imports what it needs when run, for a quick start."""
+
+import sys
+
+import typer
+
+from manyqueues._text import printable
+from manyqueues.cli import analyse, book
+from manyqueues.cli.options import TakesParameters
+from manyqueues.errors import BuildError, InputError
+
+app = typer.Typer(
+    help="Analyse and simulate multiclass queues, and rerun the book Many Queues.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+app.command()(analyse.solve)
+app.command()(analyse.simulate)
+app.command()(analyse.compare)
+app.command("list")(book.list_notebooks)
+app.command(cls=TakesParameters)(book.build)
+
+
+def main() -> None:
+    """Run the command. A user's mistake ends it with one message and exit status 2."""
+    try:
+        app(prog_name="manyqueues")
+    except (InputError, OSError) as error:
+        print(f"Error: {printable(str(error))}", file=sys.stderr)
+        sys.exit(2)
+    except BuildError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(1)

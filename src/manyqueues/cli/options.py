@@ -1,0 +1,71 @@
+"""Arguments and options that several commands share."""
+
+from itertools import islice
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+import yaml
+from typer.core import TyperCommand
+
+from manyqueues._values import as_integer
+from manyqueues.errors import InputError, ParameterError
+
+ModelFile = Annotated[Path, typer.Argument(metavar="MODEL", help="A model file.")]
+AsJson = Annotated[bool, typer.Option("--json", help="Print JSON alone.")]
+Seed = Annotated[int | None, typer.Option(help="The same seed gives the same result.")]
+Customers = Annotated[
+    str | None, typer.Option(metavar="N", help="Services to complete in all, such as 1e7.")
+]
+Precision = Annotated[
+    float | None, typer.Option(help="Run until every relative half-width is this small.")
+]
+Budget = Annotated[
+    str | None, typer.Option(metavar="N", help="The most services to spend on --precision.")
+]
+Engine = Annotated[str, typer.Option(metavar="fast|simpy", help="The simulation engine.")]
+Jobs = Annotated[int, typer.Option(min=1, help="Workers to run side by side.")]
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster instead.")
+]
+
+Parameters = Annotated[
+    list[str] | None,
+    typer.Option("--parameter", "-p", metavar="KEY VALUE", help="Set a parameter; repeatable."),
+]
+
+
+class TakesParameters(TyperCommand):
+    """Typer has no repeatable option of two values, so join each pair before it parses them."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        joined, words = [], iter(args)
+        for word in words:
+            if word in ("-p", "--parameter"):
+                pair = list(islice(words, 2))
+                if len(pair) < 2:
+                    raise ParameterError(f"{word} takes a name and a value, as in -p seed 7")
+                word = f"--parameter={pair[0]}={pair[1]}"
+            joined.append(word)
+        return super().parse_args(ctx, joined)
+
+
+def parameter_values(pairs: list[str] | None) -> dict[str, Any]:
+    """Read each value as YAML. What stays text, such as ``1e6``, the notebook converts."""
+    values = {}
+    for name, _, text in (pair.partition("=") for pair in pairs or ()):
+        if name in values:
+            raise ParameterError(f"parameter {name!r} is given twice")
+        try:
+            values[name] = yaml.safe_load(text)
+        except yaml.YAMLError:
+            raise ParameterError(f"parameter {name!r}: cannot read {text!r:.80}") from None
+    return values
+
+
+def count(option: str, text: str | None) -> int | None:
+    """Read a whole number that may be written as ``1e6``."""
+    try:
+        return None if text is None else as_integer(text)
+    except InputError as error:
+        raise InputError(f"{option}: {error}") from None
