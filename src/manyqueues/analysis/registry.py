@@ -9,8 +9,8 @@ from manyqueues.results import Result, busiest_utilization
 
 # Each subject lists its own in `methods.METHODS`. They are imported on demand, for a quick start.
 _SUBJECTS = {
-    "polling": ("polling", "reservations", "renewal"),
-    "station": ("vacations", "priority", "achievable", "renewal"),
+    "polling": ("polling", "reservations", "renewal_polling"),
+    "station": ("vacations", "priority", "achievable", "renewal", "renewal_priority"),
     "closed": ("networks",),
 }
 

@@ -1,0 +1,91 @@
+"""Heavy traffic with routing: Section 3 of Boon, van der Mei and Winands (2011).
+
+The paper treats gated service. The same fluid picture covers exhaustive queues, so these do too.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from manyqueues._values import Array
+from manyqueues.analysis.method import refuse
+from manyqueues.analysis.polling.assumptions import network_obstacle, under
+from manyqueues.analysis.polling.total_service import residual_service, total_service_moments
+from manyqueues.errors import MethodError
+from manyqueues.models import Polling
+
+
+@dataclass(frozen=True)
+class FluidCycle:
+    """One cycle of length 1 at load 1, in which customers flow like a liquid.
+
+    ``times`` holds the N + 1 polling instants from the first queue's to its next. ``lengths`` has
+    the queue lengths at each, its first row being the paper's u. They are linear in between.
+    ``work`` is the mean work in each queue, the paper's delta_i (Lemma 1, corrected).
+    """
+
+    times: Array
+    lengths: Array
+    work: Array
+
+    @property
+    def total_work(self) -> float:
+        """The paper's delta, which stays constant round the cycle."""
+        return float(self.work.sum())
+
+
+@dataclass(frozen=True)
+class GammaLimit:
+    """The limit law of (1 - load) times the cycle time: gamma with this shape and rate (Lemma 2).
+
+    The scaled queue lengths at the first queue's polling instants tend to that same random variable
+    times ``direction`` (Theorem 1).
+    """
+
+    shape: float
+    rate: float
+    direction: Array
+
+
+def fluid_cycle(model: Polling) -> FluidCycle:
+    """The fluid limit of one cycle. The model's own load does not matter."""
+    refuse("the fluid limit", network_obstacle(model))
+    model = model.with_load(1)
+    loads, throughputs = model.loads, model.throughputs
+    joined = np.outer(loads, model.arrival_rates) + throughputs[:, None] * model.routing_matrix
+    first = np.tril(joined, -1).sum(axis=0) + joined.diagonal() * under(model, "gated")
+    # In a cycle of length 1 each visit serves its queue's throughput.
+    lengths = np.vstack([first, first + np.cumsum(joined - np.diag(throughputs), axis=0)])
+    lengths = np.maximum(lengths, 0)  # an emptied queue may round below zero
+    mean_lengths = loads @ (lengths[:-1] + lengths[1:]) / 2
+    return FluidCycle(
+        times=np.concatenate([[0], np.cumsum(loads)]),
+        lengths=lengths,
+        work=mean_lengths * total_service_moments(model)[0],
+    )
+
+
+def gamma_limit(model: Polling) -> GammaLimit:
+    """The heavy-traffic law of cycle times and queue lengths: Theorem 1 and Lemma 2."""
+    fluid, switching = fluid_cycle(model), float(model.switchover_means.sum())
+    if switching == 0 or _is_lone_exhaustive_queue(model):
+        raise MethodError(
+            "the gamma limit needs switchover times, and a gated queue or two queues in use"
+        )
+    rate = fluid.total_work / residual_service(model)
+    return GammaLimit(shape=switching * rate, rate=rate, direction=fluid.lengths[0])
+
+
+def network_scaled_waits(model: Polling) -> Array:
+    """The limits of (1 - load) times the mean waits per visit, with routing: Theorem 2."""
+    fluid = fluid_cycle(model)
+    throughputs = model.throughputs / model.load
+    shares = 1.0 if _is_lone_exhaustive_queue(model) else fluid.work / fluid.total_work
+    work = model.switchover_means.sum() * fluid.work + residual_service(model) * shares
+    return work / np.where(throughputs > 0, throughputs * total_service_moments(model)[0], np.nan)
+
+
+def _is_lone_exhaustive_queue(model: Polling) -> bool:
+    """Its fluid is served as fast as it arrives, so no cycle ever ends."""
+    used = model.throughputs > 0
+    return bool(used.sum() == 1 and under(model, "exhaustive")[used].all())

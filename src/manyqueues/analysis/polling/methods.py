@@ -1,0 +1,60 @@
+"""The methods for polling systems with Poisson arrivals and unlimited service."""
+
+from collections.abc import Callable
+
+from manyqueues._values import Array
+from manyqueues.analysis import polling
+from manyqueues.analysis.method import Answer, Method
+from manyqueues.analysis.polling import assumptions
+from manyqueues.models import Polling
+from manyqueues.results import open_rows
+
+
+def _answer(waits: Callable[[Polling], Array], *notes: str) -> Callable[[Polling], Answer]:
+    return lambda model: Answer(open_rows(model, waits(model)), notes)
+
+
+METHODS = (
+    Method(
+        name="branching",
+        kind="polling",
+        exact=True,
+        rank=0,
+        assumes="Poisson arrivals and no limits; any policies and routing",
+        source="Moments of Resing's (1993) branching process",
+        obstacle=assumptions.branching_obstacle,
+        run=_answer(polling.mean_waits),
+    ),
+    Method(
+        name="descendant-sets",
+        kind="polling",
+        exact=True,
+        rank=50,
+        assumes="Poisson arrivals, gated or exhaustive service, no routing; slow near load 1",
+        source="Van der Mei and Levy (1998), equations (7) to (11)",
+        obstacle=assumptions.classical_obstacle,
+        run=_answer(polling.descendant_set_waits),
+    ),
+    Method(
+        name="interpolation",
+        kind="polling",
+        exact=False,
+        rank=0,
+        assumes="Poisson arrivals, gated or exhaustive service; any routing",
+        source="Boon, van der Mei and Winands (2011), equation (5)",
+        obstacle=assumptions.network_obstacle,
+        run=_answer(
+            polling.interpolated_waits, "An approximation, least accurate at middling loads."
+        ),
+    ),
+    Method(
+        name="heavy-traffic",
+        kind="polling",
+        exact=False,
+        rank=50,
+        assumes="Poisson arrivals, gated or exhaustive service, no routing, a load near 1",
+        source="Van der Mei and Levy (1998), equation (3)",
+        obstacle=assumptions.classical_obstacle,
+        run=_answer(polling.heavy_traffic_waits, "An approximation for loads near 1."),
+    ),
+)
