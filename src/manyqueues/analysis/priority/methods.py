@@ -1,0 +1,41 @@
+"""The method for fixed priorities at one server."""
+
+import numpy as np
+
+from manyqueues.analysis.method import Answer, Method
+from manyqueues.analysis.priority.waits import DISCIPLINES, priority_throughputs, priority_waits
+from manyqueues.analysis.vacations.residual import mg1_obstacle
+from manyqueues.models import Station
+from manyqueues.results import open_rows
+
+
+def _answer(model: Station) -> Answer:
+    waits = priority_waits(model)
+    rows = open_rows(model, waits, throughputs=priority_throughputs(model))
+    unbounded = np.flatnonzero(np.isinf(waits) & (model.throughputs > 0))
+    if not unbounded.size:
+        return Answer(rows)
+    note = (
+        f"The station is overloaded, at load {model.load:.6g}. Waits and queues are unbounded for "
+        f"{', '.join(repr(model.names[i]) for i in unbounded)}. The higher classes keep the finite "
+        "waits shown, and each throughput is the rate at which the class is really served."
+    )
+    return Answer(rows, (note,))
+
+
+METHODS = (
+    Method(
+        name="priority",
+        kind="station",
+        exact=True,
+        rank=0,
+        assumes=(
+            "one server, Poisson arrivals, and non-preemptive or preemptive-resume priority; "
+            "batches, vacations and overload are allowed"
+        ),
+        source="Pattipati, Lecture 10",
+        obstacle=lambda model: mg1_obstacle(model, *DISCIPLINES),
+        run=_answer,
+        allows_overload=True,
+    ),
+)

@@ -1,0 +1,191 @@
+"""Closed forms for identical users who take turns on one channel."""
+
+import math
+from typing import Literal
+
+from manyqueues._values import as_integer
+from manyqueues.analysis.method import refuse
+from manyqueues.distributions import Time
+from manyqueues.errors import ModelError
+from manyqueues.models import Model, Polling, Queue
+
+
+def shared_channel(
+    users: int,
+    load: float,
+    packet: Time,
+    reservation: Time | list[Time],
+    policy: Literal["exhaustive", "gated", "reserved"] = "exhaustive",
+    limit: int | None = None,
+) -> Polling:
+    """The polling model of users who share a load equally and send Poisson streams of packets.
+
+    Parameters
+    ----------
+    users
+        How many there are. Their queues are named ``user 1``, ``user 2`` and so on.
+    load
+        The share of the time that the packets of all the users need.
+    packet
+        The time to send one packet.
+    reservation
+        The interval that comes before each user's packets: one for all, or a list of one each.
+        On a token ring it is the time to pass the token on.
+    policy, limit
+        As for `manyqueues.Queue`. Pattipati's "partially gated" is ``gated`` here, and his
+        "gated" is ``reserved``.
+
+    Examples
+    --------
+    >>> ring = shared_channel(4, 0.5, packet=Time(mean=1), reservation=Time(mean=0.1, scv=0))
+    >>> ring.names[0], ring.load
+    ('user 1', 0.5)
+    """
+    users = count_users(users)
+    intervals = (
+        list(reservation) if isinstance(reservation, list | tuple) else [reservation] * users
+    )
+    if len(intervals) != users:
+        raise ModelError(f"reservation: got {len(intervals)} intervals for {users} users")
+    queues = [
+        Queue(
+            name=f"user {i + 1}",
+            arrival=Time(mean=1),
+            service=packet,
+            switchover=intervals[(i + 1) % users],
+            policy=policy,
+            limit=limit,
+        )
+        for i in range(users)
+    ]
+    return Polling(queues=tuple(queues)).with_load(load)
+
+
+def count_users(users: object) -> int:
+    """Read a number of users."""
+    try:
+        count = as_integer(users)
+    except ModelError as error:
+        raise ModelError(f"users: {error}") from None
+    if count < 1:
+        raise ModelError(f"users: must be at least 1, got {count}")
+    return count
+
+
+def average_obstacle(model: Model) -> str | None:
+    """Why the closed forms do not give the mean wait over all of a model's customers."""
+    if not isinstance(model, Polling):
+        return f"needs a polling model, not a {model.kind} model"
+    if not model.has_poisson_arrivals:
+        return "needs Poisson arrivals"
+    if model.has_routing:
+        return "does not allow routing"
+    if any(queue.limit not in (None, 1) for queue in model.queues):
+        return "allows no limit other than 1"
+    first = model.queues[0]
+    for queue in model.queues[1:]:
+        if _rule(queue) != _rule(first):
+            return "needs the same policy and limit at every queue"
+        if not (_alike(queue.arrival, first.arrival) and _alike(queue.service, first.service)):
+            return "needs the same arrival rate and service time at every queue"
+    return None
+
+
+def symmetric_obstacle(model: Polling) -> str | None:
+    """Why the closed forms do not give the mean wait of each queue."""
+    if obstacle := average_obstacle(model):
+        return obstacle
+    if not all(_alike(queue.switchover, model.queues[0].switchover) for queue in model.queues):
+        return "needs the same switchover time after every queue"
+    return None
+
+
+def _rule(queue: Queue) -> tuple[str, int | None]:
+    # One customer a visit leaves a gate nothing to do, unless it closes before the server arrives.
+    one_at_a_time = queue.limit == 1 and queue.policy == "exhaustive"
+    return ("gated" if one_at_a_time else queue.policy), queue.limit
+
+
+def _alike(one: Time | None, other: Time | None) -> bool:
+    """Whether two times have the same distribution, up to rounding and the name it was given."""
+    if one is None or other is None:
+        return one is other
+    if one.samples is not None or other.samples is not None:
+        return sorted(one.samples or ()) == sorted(other.samples or ())
+    return (
+        _family(one) == _family(other)
+        and math.isclose(one.mean, other.mean, rel_tol=1e-12)
+        and math.isclose(one.scv, other.scv, rel_tol=1e-12)
+    )
+
+
+def _family(time: Time) -> str:
+    return "gamma" if time.is_exponential or time.stages else time.distribution
+
+
+def average_wait(model: Polling) -> float:
+    """The mean wait over all the packets of identical users, whose reservations may differ.
+
+    It covers exhaustive, gated and reserved service, without a limit or with a limit of 1
+    (Pattipati, Lecture 10, "Cyclic Queues" 6 to 12). With equal reservation intervals it is also
+    each user's own mean wait.
+
+    Examples
+    --------
+    >>> channel = shared_channel(2, 0.5, Time(mean=1), Time(mean=0.25, scv=0), "reserved", limit=1)
+    >>> round(average_wait(channel), 6)
+    2.416667
+    """
+    refuse("the formula for identical users", average_obstacle(model))
+    model.require_stable()
+    load, rate = model.load, float(model.arrival_rates.sum())
+    interval = float(model.switchover_means.mean())
+    policy, limit = _rule(model.queues[0])
+
+    wait = _many_users_wait(model) - load * interval / (2 * (1 - load))
+    if policy != "exhaustive":
+        wait += load * interval / (1 - load)
+    if limit:
+        wait *= (1 - load) / (1 - load - rate * interval)
+    return wait + interval if policy == "reserved" else wait
+
+
+def many_users_wait(model: Polling) -> float:
+    """What `average_wait` tends to as the load and the switching are split among ever more users.
+
+    The total switchover time keeps its mean and variance. The limit is the same for every policy,
+    with or without a limit of 1 (Pattipati, Lecture 10, "Cyclic Queues" 9).
+
+    Examples
+    --------
+    >>> many_users_wait(shared_channel(2, 0.5, Time(mean=1), Time(mean=0.25, scv=0)))
+    1.5
+    """
+    refuse("the limit of many users", average_obstacle(model))
+    model.require_stable()
+    return _many_users_wait(model)
+
+
+def _many_users_wait(model: Polling) -> float:
+    switching = float(model.switchover_means.sum())
+    spread = float(model.switchover_variances.sum()) / (2 * switching) if switching else 0.0
+    in_service = float(model.arrival_rates @ model.service_second_moments) / 2
+    return (in_service + switching / 2) / (1 - model.load) + spread
+
+
+def largest_load(model: Polling) -> float:
+    """The load at which a polling system becomes unstable as its arrival rates grow together.
+
+    It is 1 unless a queue has a limit, which must exceed the queue's mean arrivals in a cycle
+    (Pattipati, Lecture 10, "Cyclic Queues" 12, there for a limit of 1). The queues may differ.
+
+    Examples
+    --------
+    >>> largest_load(shared_channel(2, 0.5, Time(mean=1), Time(mean=0.25), "gated", limit=1))
+    0.8
+    """
+    if not isinstance(model, Polling):
+        refuse("the largest load", average_obstacle(model))
+    rates = model.throughputs / model.load
+    per_limit = [rate / q.limit for q, rate in zip(model.queues, rates, strict=True) if q.limit]
+    return float(1 / (1 + max(per_limit, default=0.0) * model.switchover_means.sum()))
