@@ -1,0 +1,40 @@
+"""Simulation of every model, by a compiled engine or by a readable one in SimPy.
+
+Both engines follow these rules.
+
+* At one instant, services end first, then customers arrive, and only then does a server choose or
+  a gate close. So an arrival at the instant of a completion takes the freed server and preempts
+  nothing, and a customer who rejoins the node just left competes for its server at once.
+* Each class is served in order of arrival. A tie between classes goes to the one listed first.
+* An idle server is used before anyone is preempted. The customer preempted is the latest arrival
+  of the lowest class in service, and a class never preempts itself. Vacations are not interrupted.
+* A customer routed to a gated queue during its visit waits behind the gate.
+* If all switchovers are zero, the server of an empty system stays where it is, and goes on with
+  its cycle at the next arrival. Mean waits are then the limits for vanishing switchovers.
+* An open system starts empty at time zero, with a polling server at the first queue. Each arrival
+  stream starts at a random point of its own history, so constant gaps have random phases.
+"""
+
+from manyqueues.simulation.cautions import SimulationWarning
+from manyqueues.simulation.cycles import Cycles, observe_cycles
+from manyqueues.simulation.estimates import Estimates
+from manyqueues.simulation.histogram import Histogram
+from manyqueues.simulation.paths import Trace
+from manyqueues.simulation.precompile import compile_kernels
+from manyqueues.simulation.steady_state import simulate
+from manyqueues.simulation.tracing import replay, trace
+from manyqueues.simulation.workers import dask_executor
+
+__all__ = [
+    "Cycles",
+    "Estimates",
+    "Histogram",
+    "SimulationWarning",
+    "Trace",
+    "compile_kernels",
+    "dask_executor",
+    "observe_cycles",
+    "replay",
+    "simulate",
+    "trace",
+]

@@ -1,0 +1,90 @@
+"""What an engine is given and what it hands back."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Protocol
+
+import numpy as np
+from numpy.random import Generator
+
+from manyqueues._values import Array
+from manyqueues.errors import InputError, unknown
+from manyqueues.models import Model
+from manyqueues.simulation.inputs import Inputs
+
+ENGINES = ("fast", "simpy")
+
+# A log has a row for each stretch of service: class, number within the class, server, arrival,
+# start and end. A pause has PAUSE for a class, and for a number the queue left, or SKIPPED.
+LOG_COLUMNS = 6
+PAUSE = -1
+SKIPPED = -1
+
+
+@dataclass(frozen=True)
+class Setup:
+    """A model, its inputs, and what to record.
+
+    ``backlogs`` maps each overloaded class to the arrival time of its oldest customer, so far in
+    the past that its queue never empties. With a ``bin_offset``, waits are counted into bins.
+    """
+
+    model: Model
+    inputs: Inputs
+    backlogs: Mapping[int, float] = field(default_factory=dict)
+    bin_offset: int | None = None
+    logging: bool = False
+
+
+@dataclass
+class Tally:
+    """Totals by class over a stretch of a run.
+
+    An open system has ``waits`` and perhaps ``bins``. A closed one has ``presence`` and ``work``,
+    the integrals over time of the numbers present and in service, by class and node.
+    """
+
+    elapsed: float
+    services: np.ndarray
+    waits: Array = field(default_factory=lambda: np.empty(0))
+    bins: np.ndarray | None = None
+    presence: Array = field(default_factory=lambda: np.empty(0))
+    work: Array = field(default_factory=lambda: np.empty(0))
+
+
+class InputsExhaustedError(InputError):
+    """Fixed inputs ended while customers were still to be served."""
+
+
+class Engine(Protocol):
+    """One model, ready to be run any number of times."""
+
+    def start(self, rng: Generator) -> None:
+        """Begin a new run at time zero."""
+
+    def advance(self, services: int) -> int:
+        """Complete at most this many services, in a fraction of a second, and say how many."""
+
+    def take_tally(self) -> Tally:
+        """The totals since the start or the previous call."""
+
+    def take_log(self) -> Array:
+        """The rows logged since the start or the previous call."""
+
+
+def require_engine(name: object) -> str:
+    """Refuse a name that is not an engine's."""
+    if not isinstance(name, str) or name not in ENGINES:
+        raise InputError(unknown("engine", name, ENGINES))
+    return name
+
+
+def make_engine(name: str, setup: Setup) -> Engine:
+    """Build an engine, importing Numba or SimPy only now."""
+    if name == "fast":
+        from manyqueues.simulation import fast
+
+        return fast.engine_for(setup)
+    from manyqueues.simulation import simpy_engine
+
+    return simpy_engine.engine_for(setup)

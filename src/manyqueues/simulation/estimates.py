@@ -1,0 +1,92 @@
+"""The result of a simulation, and how it is put together from replications."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from manyqueues.models import ClosedNetwork, Polling, Station
+from manyqueues.results import RowType, Simulation, busiest_utilization, closed_rows, open_rows
+from manyqueues.simulation.experiment import Experiment
+from manyqueues.simulation.histogram import Histogram, histogram_of
+from manyqueues.simulation.intervals import main_interval, ratio_interval, stacked
+
+
+@dataclass(frozen=True, kw_only=True)
+class Estimates(Simulation[RowType]):
+    """A `Simulation` with the details of its method, and any distributions asked for.
+
+    Attributes
+    ----------
+    replications
+        The number of independent runs behind each interval.
+    warm_up
+        The services discarded at the start of each.
+    overall_wait, overall_half_width
+        The mean wait over all visits by all classes. None for a closed or overloaded system.
+    percentiles
+        For each class's name, its wait at each percentage asked for.
+    histograms
+        For each class's name, its `Histogram`. A class without a mean wait is left out.
+    """
+
+    replications: int
+    warm_up: int
+    overall_wait: float | None = None
+    overall_half_width: float | None = None
+    percentiles: dict[str, dict[float, float]] = field(default_factory=dict)
+    histograms: dict[str, Histogram] = field(default_factory=dict, repr=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result as it is written to JSON, where a percentage is a key such as ``"99.9"``."""
+        content = super().to_dict()
+        content["percentiles"] = {
+            name: {f"{percent:.15g}": wait for percent, wait in waits.items()}
+            for name, waits in self.percentiles.items()
+        }
+        return content
+
+
+def closed_fields(model: ClosedNetwork, experiment: Experiment) -> dict[str, Any]:
+    """The fields of `Estimates` that describe a closed network."""
+    tallies = experiment.tallies
+    interval, elapsed = main_interval(model, tallies), stacked(tallies, "elapsed").sum()
+    numbers, busy = (stacked(tallies, name).sum(axis=0) / elapsed for name in ("presence", "work"))
+    rows = closed_rows(model, interval.value, numbers, busy, half_widths=interval.half_width)
+    return {"rows": rows, "load": busiest_utilization(model, rows)}
+
+
+def open_fields(
+    model: Polling | Station, experiment: Experiment, percentiles: list[float], histogram: bool
+) -> dict[str, Any]:
+    """The fields of `Estimates` that describe an open system."""
+    tallies, setup = experiment.tallies, experiment.setup
+    interval, services = main_interval(model, tallies), stacked(tallies, "services")
+    waits = interval.value.copy()
+    waits[list(setup.backlogs)] = math.inf
+    with np.errstate(invalid="ignore", divide="ignore"):  # a few services may take no time
+        rates = services.sum(axis=0) / stacked(tallies, "elapsed").sum()
+    fields: dict[str, Any] = {
+        "rows": open_rows(model, waits, throughputs=rates, half_widths=interval.half_width),
+        "load": model.load,
+    }
+    if not setup.backlogs:
+        totals = stacked(tallies, "waits").sum(axis=1, keepdims=True)
+        overall = ratio_interval(totals, services.sum(axis=1, keepdims=True))
+        fields["overall_wait"] = float(overall.value[0])
+        fields["overall_half_width"] = float(overall.half_width[0])
+    if tallies[0].bins is not None and setup.bin_offset is not None:
+        histograms = {
+            name: counted
+            for name, bins, wait in zip(model.names, tallies[0].bins, waits, strict=True)
+            if math.isfinite(wait) and (counted := histogram_of(bins, setup.bin_offset))
+        }
+        if histogram:
+            fields["histograms"] = histograms
+        if percentiles:
+            fields["percentiles"] = {
+                name: {percent: counted.percentile(percent) for percent in percentiles}
+                for name, counted in histograms.items()
+            }
+    return fields

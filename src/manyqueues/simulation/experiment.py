@@ -1,0 +1,139 @@
+"""How many replications to run, and how long: for a given total, or until a given precision."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from manyqueues.simulation.engine import Setup, Tally
+from manyqueues.simulation.intervals import main_interval
+from manyqueues.simulation.replication import Task, collect
+from manyqueues.simulation.warmup import Pace
+from manyqueues.simulation.workers import Runner
+
+FEWEST_REPLICATIONS = 32
+_USUAL_REPLICATIONS = 128
+# A long replication can afford more warm-up than the model seems to need.
+_LEAST_WARM_UP_SHARE = 0.02
+_SEEN_PER_REPLICATION = 20
+_MOST_GROWTH = 16
+
+
+@dataclass(frozen=True)
+class Scale:
+    """Numbers of services that suit an engine's speed."""
+
+    replication: int
+    task: int
+    default: int
+    longest_default: int
+    budget: int
+
+
+SCALES = {
+    "fast": Scale(8_000, 1_000_000, 2_000_000, 100_000_000, 10_000_000_000),
+    "simpy": Scale(500, 10_000, 100_000, 500_000, 10_000_000),
+}
+
+
+@dataclass
+class Experiment:
+    """Replications of one length, and the count of all services, discarded ones included."""
+
+    engine: str
+    setup: Setup
+    pace: Pace
+    seed: int
+    run: Runner
+    progress: Callable[[int, int], object] | None
+    tallies: list[Tally] = field(default_factory=list)
+    warm_up: int = 0
+    observed: int = 0
+    services: int = 0
+    _started: int = 0
+
+    @property
+    def length(self) -> int:
+        """Services in each replication."""
+        return self.warm_up + self.observed
+
+    @property
+    def sound_length(self) -> int:
+        """The shortest replication that suits both the model and the engine."""
+        rarest = self.pace.shares[self.pace.shares > 0].min()
+        seen = int(min(_SEEN_PER_REPLICATION / rarest, 1e18))
+        return self.pace.warm_up + max(self.pace.observed, seen, SCALES[self.engine].replication)
+
+    def run_total(self, services: int) -> None:
+        """Complete this many services, rounded up to share them equally."""
+        count = min(max(services // self.sound_length, FEWEST_REPLICATIONS), _USUAL_REPLICATIONS)
+        count -= count % FEWEST_REPLICATIONS
+        self._restart(-(-services // count))
+        self._add(count)
+
+    def run_until(self, precision: float, budget: int) -> None:
+        """Go on until every relative half-width is at most ``precision``, or to the budget."""
+        self._restart(min(self.sound_length, budget // FEWEST_REPLICATIONS))
+        self._add(FEWEST_REPLICATIONS)
+        lengthened = False
+        while (growth := self._growth_needed(precision)) > 1:
+            count, left = len(self.tallies), budget - self.services
+            blind = math.isinf(growth)
+            wanted = min(count * self.length * (_MOST_GROWTH if blind else growth), left)
+            if wanted >= _MOST_GROWTH * count * self.length and (blind or not lengthened):
+                # Longer replications waste less on warm-up, and those so far are a small loss.
+                lengthened = not blind
+                self._restart(
+                    int(wanted) // (FEWEST_REPLICATIONS if blind else _USUAL_REPLICATIONS)
+                )
+                self._add(FEWEST_REPLICATIONS * (1 if blind else 2), expected=int(wanted))
+                continue
+            # Each look is a chance to stop on a lucky variance, so take a few sizeable steps.
+            more = math.ceil(count * min(max(1.05 * growth - 1, 0.125), _MOST_GROWTH))
+            more = min(more + more % 2, left // self.length)
+            if more == 0:
+                return
+            self._add(more)
+
+    def _growth_needed(self, precision: float) -> float:
+        """By what factor the data must grow; infinite if there are too few to tell."""
+        interval = main_interval(self.setup.model, self.tallies)
+        wanted = self.pace.shares > 0
+        if self.services >= SCALES[self.engine].longest_default // 4:
+            wanted &= interval.value != 0  # a zero that has lasted this long is taken to be real
+        if (interval.support[wanted] < FEWEST_REPLICATIONS // 4).any():
+            return math.inf
+        relative = interval.half_width[wanted] / interval.value[wanted]
+        growth = float(np.max(relative, initial=0) / precision)
+        thinnest = interval.support[wanted].min(initial=FEWEST_REPLICATIONS)
+        return max(min(growth, 1e9) ** 2, FEWEST_REPLICATIONS / thinnest)
+
+    def _restart(self, length: int) -> None:
+        self.warm_up = min(max(self.pace.warm_up, int(_LEAST_WARM_UP_SHARE * length)), length // 2)
+        self.observed = length - self.warm_up
+        self.tallies = []
+
+    def _add(self, count: int, expected: int = 0) -> None:
+        numbers = range(self._started, self._started + count)
+        self._started += count
+        together = max(1, min(SCALES[self.engine].task // self.length, count // 4))
+        tasks = [
+            Task(
+                self.engine,
+                self.setup,
+                self.seed,
+                numbers[i : i + together],
+                self.warm_up,
+                self.observed,
+            )
+            for i in range(0, count, together)
+        ]
+        total = self.services + max(expected, count * self.length)
+        if self.progress:
+            self.progress(self.services, total)
+        for task, tallies in zip(tasks, self.run(tasks), strict=True):
+            collect(self.tallies, tallies)
+            self.services += task.services
+            if self.progress:
+                self.progress(self.services, total)

@@ -1,0 +1,221 @@
+"""A closed network. Each step moves one customer; servers choose once all have moved."""
+
+import math
+
+import numpy as np
+from numpy import uint64
+from numpy.random import Generator
+
+from manyqueues._values import Array
+from manyqueues.models import ClosedNetwork
+from manyqueues.simulation.engine import LOG_COLUMNS, Setup, Tally
+from manyqueues.simulation.fast.compiling import Record, Records, inlined, kernel, record
+from manyqueues.simulation.fast.streams import Streams, draw
+from manyqueues.simulation.sampling import scatter
+
+_FIFO, _PRIORITY, _PREEMPTIVE, _PS, _DELAY = range(5)
+_DISCIPLINES = ("fifo", "priority", "preemptive", "ps", "delay")
+_NOBODY = -1
+_WORK_PER_CALL = 1 << 25
+
+# Each node has a heap, ordered by rank and then key. Where customers take turns, the key is their
+# ticket and the one ``serving`` is outside the heap. Where all are served at once, the key is the
+# ``progress`` at which they finish: the service that one present all along would have had.
+_ENTRY = record(floats="key work", integers="rank group")
+_NODE = record(
+    floats="due updated progress key", integers="discipline size serving tickets unsettled"
+)
+_USE = record(floats="presence work", integers="present services")
+
+
+@inlined
+def _before(rank: int, key: float, entry: Record) -> bool:
+    return (rank < entry.rank) | ((rank == entry.rank) & (key < entry.key))
+
+
+@inlined
+def _push(heaps: Records, k: uint64, node: Record, group: int, key: float, work: float) -> None:
+    rank = group if node.discipline == _PRIORITY or node.discipline == _PREEMPTIVE else 0
+    hole = node.size
+    node.size += 1
+    while hole and _before(rank, key, heaps[k, uint64((hole - 1) >> 1)]):
+        heaps[k, uint64(hole)] = heaps[k, uint64((hole - 1) >> 1)]
+        hole = (hole - 1) >> 1
+    entry = heaps[k, uint64(hole)]
+    entry.rank, entry.key, entry.group, entry.work = rank, key, group, work
+
+
+@inlined
+def _pop(heaps: Records, k: uint64, node: Record) -> None:
+    node.size -= 1
+    last, hole = heaps[k, uint64(node.size)], 0
+    while 2 * hole + 1 < node.size:
+        child = 2 * hole + 1
+        right = heaps[k, uint64(child + 1)]
+        child += _before(right.rank, right.key, heaps[k, uint64(child)])
+        if child == node.size or _before(last.rank, last.key, heaps[k, uint64(child)]):
+            break
+        heaps[k, uint64(hole)] = heaps[k, uint64(child)]
+        hole = child
+    heaps[k, uint64(hole)] = last
+
+
+@inlined
+def _catch_up(uses: Records, k: uint64, node: Record, now: float) -> None:
+    """Bring a node's integrals and progress up to the present."""
+    elapsed, each = now - node.updated, 0.0
+    node.updated = now
+    if node.discipline >= _PS:
+        each = elapsed if node.discipline == _DELAY else elapsed / max(node.size, 1)
+        node.progress = now if node.discipline == _DELAY else node.progress + each
+    for r in range(uses.shape[1]):
+        use = uses[k, r]
+        use.presence += use.present * elapsed
+        use.work += use.present * each + (r == node.serving) * elapsed
+
+
+@inlined
+def _join(heaps: Records, uses: Records, k: uint64, node: Record, group: int, work: float) -> None:
+    uses[k, uint64(group)].present += 1
+    node.tickets += 1
+    key = node.progress + work if node.discipline >= _PS else float(node.tickets)
+    _push(heaps, k, node, group, key, work)
+
+
+@inlined
+def _schedule_shared(heaps: Records, k: uint64, node: Record, now: float) -> None:
+    if node.size == 0:
+        node.due = math.inf
+    elif node.discipline == _DELAY:
+        node.due = heaps[k, 0].key
+    else:
+        node.due = now + max(heaps[k, 0].key - node.progress, 0.0) * node.size
+
+
+@inlined
+def _choose_customer(heaps: Records, k: uint64, node: Record, now: float) -> None:
+    if node.size == 0:
+        return
+    best = heaps[k, 0]
+    if node.serving != _NOBODY:
+        if node.discipline != _PREEMPTIVE or best.group >= node.serving:
+            return
+        _push(heaps, k, node, node.serving, node.key, node.due - now)
+    node.serving, node.key, node.due = best.group, best.key, now + best.work
+    _pop(heaps, k, node)
+
+
+@kernel
+def _circulate(
+    services: int,
+    now: float,
+    nodes: Records,
+    heaps: Records,
+    uses: Records,
+    streams: Records,
+    table: Array,
+    unsettled: np.ndarray,
+    newcomers: np.ndarray,
+) -> float:
+    """Place the ``newcomers``, complete some services, and return the time."""
+    count, groups = uses.shape
+    for i in range(len(newcomers)):
+        group, k = newcomers[i, 0], uint64(newcomers[i, 1])
+        work = draw(streams[group * count + newcomers[i, 1]], table)
+        _join(heaps, uses, k, nodes[k], group, work)
+    pending = count
+    for j in range(count):
+        unsettled[j], nodes[j].unsettled = j, True
+        if nodes[j].discipline >= _PS and len(newcomers):
+            _schedule_shared(heaps, uint64(j), nodes[j], now)
+    while services:
+        first, due = 0, math.inf
+        for j in range(count):
+            if nodes[j].due < due:
+                first, due = j, nodes[j].due
+        if due > now:
+            for i in range(pending):
+                k = uint64(unsettled[i])
+                node = nodes[k]
+                node.unsettled = False
+                if node.discipline < _PS:
+                    _choose_customer(heaps, k, node, now)
+            if pending:
+                pending = 0
+                continue
+            now = due
+        k = uint64(first)
+        node = nodes[k]
+        _catch_up(uses, k, node, now)
+        if node.discipline >= _PS:
+            group = heaps[k, 0].group
+            _pop(heaps, k, node)
+            _schedule_shared(heaps, k, node, now)
+        else:
+            group, node.serving, node.due = node.serving, _NOBODY, math.inf
+            if not node.unsettled:
+                unsettled[pending], node.unsettled, pending = first, True, pending + 1
+        uses[k, uint64(group)].present -= 1
+        uses[k, uint64(group)].services += 1
+        services -= 1
+
+        target = int(draw(streams[uint64(groups * count + group)], table))
+        k = uint64(target)
+        node = nodes[k]
+        _catch_up(uses, k, node, now)
+        _join(heaps, uses, k, node, group, draw(streams[uint64(group * count + target)], table))
+        if node.discipline >= _PS:
+            _schedule_shared(heaps, k, node, now)
+        elif not node.unsettled:
+            unsettled[pending], node.unsettled, pending = target, True, pending + 1
+    for j in range(count):
+        _catch_up(uses, uint64(j), nodes[j], now)
+    return now
+
+
+class ClosedEngine:
+    """Any closed network."""
+
+    def __init__(self, model: ClosedNetwork, setup: Setup) -> None:
+        count = len(model.nodes)
+        self._model = model
+        self._sources = Streams([*setup.inputs.services, *setup.inputs.routes])
+        self._fresh_nodes = np.zeros(count, _NODE)
+        self._fresh_nodes["discipline"] = [_DISCIPLINES.index(n.discipline) for n in model.nodes]
+        self._fresh_nodes["due"], self._fresh_nodes["serving"] = math.inf, _NOBODY
+        self._heaps = np.zeros((count, sum(model.populations) + 1), _ENTRY)
+        self._unsettled = np.zeros(count, np.int64)
+        self._most = max(1, _WORK_PER_CALL // (2 * count + 2 * len(model.classes) + 64))
+
+    def start(self, rng: Generator) -> None:
+        """Begin a new run at time zero."""
+        self._streams, _ = self._sources.start(rng)
+        self._nodes = self._fresh_nodes.copy()
+        self._uses = np.zeros((len(self._nodes), len(self._model.classes)), _USE)
+        self._newcomers = np.column_stack(scatter(self._model, rng)).astype(np.int64)
+        self._now = self._tallied_until = 0.0
+
+    def advance(self, services: int) -> int:
+        """Complete at most this many services, in a fraction of a second, and say how many."""
+        services = min(services, self._most)
+        state = self._nodes, self._heaps, self._uses, self._streams, self._sources.table
+        self._now = _circulate(services, self._now, *state, self._unsettled, self._newcomers)
+        self._newcomers = self._newcomers[:0]
+        return services
+
+    def take_tally(self) -> Tally:
+        """The totals since the start or the previous call."""
+        uses = self._uses.T
+        tally = Tally(
+            elapsed=self._now - self._tallied_until,
+            services=uses["services"].sum(axis=1),
+            presence=uses["presence"].copy(),
+            work=uses["work"].copy(),
+        )
+        uses["services"], uses["presence"], uses["work"] = 0, 0, 0
+        self._tallied_until = self._now
+        return tally
+
+    def take_log(self) -> Array:
+        """No rows, since only open systems are traced."""
+        return np.empty((0, LOG_COLUMNS))

@@ -1,0 +1,49 @@
+"""How kernels are compiled and cached."""
+
+import zlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numba
+import numpy as np
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# One element of a structured array. Kernels get it by reference and use its fields as attributes.
+Record = Any
+Records = Any
+
+# Without the runtime there is no reference counting, which would cost more than the work itself.
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False}
+
+_HERE = Path(__file__).parent
+_SHARED = [_HERE.parent / f"{name}.py" for name in ("engine", "histogram", "idling", "inputs")]
+_VERSION = zlib.crc32(b"".join(p.read_bytes() for p in sorted(_HERE.glob("*.py")) + _SHARED))
+
+
+def helper(function: Function) -> Function:
+    """Compile a function that only compiled code calls."""
+    return numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
+
+
+def inlined(function: Function) -> Function:
+    """Compile a helper into each of its callers."""
+    options = _OPTIONS | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return numba.njit(forceinline=True, **options)(function)
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls, and keep the machine code on disk if possible."""
+    # Numba's cache watches only the kernel's own file, and would miss a change to a helper.
+    function.__qualname__ += f"_{_VERSION:08x}"
+    try:
+        return numba.njit(cache=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
+    except RuntimeError:  # neither the package nor the user's cache directory is writable
+        return numba.njit(no_cfunc_wrapper=True, **_OPTIONS)(function)
+
+
+def record(*, floats: str = "", integers: str = "") -> np.dtype:
+    """A record type from the names of its fields."""
+    fields = [(name, "f8") for name in floats.split()] + [(name, "i8") for name in integers.split()]
+    return np.dtype(fields, align=True)

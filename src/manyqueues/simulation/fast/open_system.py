@@ -1,0 +1,186 @@
+"""What the kernels for stations and polling systems share: records, tallies and idle time."""
+
+import math
+from abc import ABC, abstractmethod
+
+import numpy as np
+from numpy.random import Generator
+
+from manyqueues._values import Array
+from manyqueues.simulation import idling
+from manyqueues.simulation.engine import (
+    LOG_COLUMNS,
+    PAUSE,
+    SKIPPED,
+    InputsExhaustedError,
+    Setup,
+    Tally,
+)
+from manyqueues.simulation.fast.compiling import Record, Records, helper, inlined, record
+from manyqueues.simulation.fast.streams import Streams, draw
+from manyqueues.simulation.fast.variates import gamma
+from manyqueues.simulation.histogram import BINS, DROPPED_BITS
+
+# ``head`` is when the oldest customer from outside who has not begun service arrives, or arrived.
+CLASS = record(
+    floats="head waits weight",
+    integers="services begun league interrupted policy limit front back",
+)
+# ``origin`` is how far the clock has been set back. The ``round`` is one of each pause.
+RUN = record(
+    floats="now origin round_mean round_variance gate",
+    integers="discipline vacation rested logged bin_offset at visiting allowed admitted empty seen",
+)
+NO_VACATION, SINGLE, MULTIPLE = range(3)
+# Streams come in blocks with one for each class, and the last of all serves to skip idle rounds.
+ARRIVALS, SERVICES, PAUSES, ROUTES = range(4)
+
+_LOG_ROWS = 1 << 16
+_ROWS_PER_STEP = 2
+_WORK_PER_CALL = 1 << 25
+
+_rounds_to_skip = helper(idling.rounds_to_skip)
+_RESOLUTION = idling.RESOLUTION
+_FEWEST, _FEWEST_IN_TRACE = idling.FEWEST_SKIPPED, idling.FEWEST_SKIPPED_IN_TRACE
+
+
+@inlined
+def count_wait(run: Record, classes: Records, bins: np.ndarray, k: int, wait: float) -> None:
+    """Add a wait to the totals of class ``k``."""
+    customers = classes[np.uint64(k)]
+    customers.waits += wait
+    customers.services += 1
+    if len(bins):
+        leading = np.float64(wait).view(np.int64) >> DROPPED_BITS
+        bins[k, min(max(leading - run.bin_offset, 1), BINS - 1) if wait > 0 else 0] += 1
+
+
+@inlined
+def has_room(run: Record, log: Array) -> bool:
+    """Whether the log, if there is one, can take another step's rows."""
+    return len(log) == 0 or run.logged + _ROWS_PER_STEP <= len(log)
+
+
+@inlined
+def write(
+    run: Record, log: Array, k: int, number: int, server: int, came: float, start: float, end: float
+) -> None:
+    """Add a row to the log."""
+    row = run.logged
+    log[row, 0], log[row, 1], log[row, 2] = k, number, server
+    log[row, 3], log[row, 4], log[row, 5] = came, start, end
+    run.logged += 1
+
+
+@inlined
+def earliest_arrival(classes: Records) -> float:
+    """When the first of those who have not begun service comes, or came."""
+    earliest = math.inf
+    for customers in classes:
+        earliest = min(earliest, customers.head)
+    return earliest
+
+
+@inlined
+def skip_idle_rounds(
+    run: Record, classes: Records, streams: Records, log: Array, now: float, arrival: float
+) -> float:
+    """In an empty system, the time from which pauses must again be played one by one."""
+    mean = run.round_mean
+    if arrival - now > _FEWEST * mean or mean <= _RESOLUTION * arrival:
+        return _skip(run, classes, streams[len(streams) - 1], log, now, arrival)
+    return now
+
+
+@helper
+def _skip(
+    run: Record, classes: Records, stream: Record, log: Array, now: float, arrival: float
+) -> float:
+    mean, variance = run.round_mean, run.round_variance
+    if mean > 0 and len(log) == 0 and now > 1e6 * mean:
+        # Setting the clock back to zero lets it resolve pauses however long the run.
+        for customers in classes:
+            customers.head -= now
+        run.origin += now
+        now, arrival = 0.0, arrival - now
+    end = arrival
+    if mean > _RESOLUTION * arrival:
+        rounds = _rounds_to_skip(arrival - now, mean, variance)
+        if rounds < (_FEWEST_IN_TRACE if len(log) else _FEWEST):
+            return now
+        if variance > 0:
+            end = now + gamma(stream, rounds * mean * mean / variance) * variance / mean
+        else:
+            end = now + rounds * mean
+        if end >= arrival:
+            return now
+    if len(log) and mean > 0:
+        write(run, log, PAUSE, SKIPPED, 0, now, now, end)
+    return end
+
+
+@inlined
+def take_vacation(
+    run: Record, classes: Records, streams: Records, table: Array, log: Array, now: float
+) -> float:
+    """Send the server of an empty station away, and return when it is back."""
+    if run.vacation == MULTIPLE:
+        now = skip_idle_rounds(run, classes, streams, log, now, earliest_arrival(classes))
+    back = now + draw(streams[PAUSES * len(classes)], table)
+    if len(log):
+        write(run, log, PAUSE, 0, 0, now, now, back)
+    run.rested = run.vacation == SINGLE
+    return back
+
+
+class OpenEngine(ABC):
+    """Holds a kernel's state between calls."""
+
+    def __init__(self, setup: Setup, scanned: int) -> None:
+        """``scanned`` is how many records the kernel may look through in one step."""
+        inputs, count = setup.inputs, len(setup.inputs.arrivals)
+        self.setup = setup
+        self.steps = max(1, _WORK_PER_CALL // (scanned + 16))
+        self.sources = Streams(
+            [*inputs.arrivals, *inputs.services, *inputs.pauses, *inputs.routes, None]
+        )
+        self.fresh_classes, self.fresh_run = np.zeros(count, CLASS), np.zeros(1, RUN)
+        self.fresh_run["round_mean"], self.fresh_run["round_variance"] = inputs.idle_round()
+        self.fresh_run["bin_offset"] = setup.bin_offset or 0
+        self.log = np.empty((_LOG_ROWS if setup.logging else 0, LOG_COLUMNS))
+
+    def start(self, rng: Generator) -> None:
+        """Begin a new run at time zero."""
+        self.run, self.classes = self.fresh_run.copy(), self.fresh_classes.copy()
+        self.streams, self.classes["head"] = self.sources.start(rng, len(self.classes))
+        for k, oldest in self.setup.backlogs.items():
+            self.classes["head"][k] = oldest
+        counted = 0 if self.setup.bin_offset is None else len(self.classes)
+        self.bins = np.zeros((counted, BINS), np.int64)
+        self._tallied_until = 0.0
+
+    @abstractmethod
+    def _call_kernel(self, services: int, *shared: object) -> int: ...
+
+    def advance(self, services: int) -> int:
+        """Complete at most this many services, in a fraction of a second, and say how many."""
+        shared = self.run, self.classes, self.streams, self.sources.table, self.bins, self.log
+        done = self._call_kernel(services, self.steps, *shared)
+        if not math.isfinite(self.run["now"][0]):
+            raise InputsExhaustedError
+        return done
+
+    def take_tally(self) -> Tally:
+        """The totals since the start or the previous call."""
+        now = float(self.run["origin"][0] + self.run["now"][0])
+        services, waits = self.classes["services"], self.classes["waits"]
+        bins = self.bins.copy() if len(self.bins) else None
+        tally = Tally(now - self._tallied_until, services.copy(), waits.copy(), bins)
+        services[:], waits[:], self.bins[:], self._tallied_until = 0, 0, 0, now
+        return tally
+
+    def take_log(self) -> Array:
+        """The rows logged since the start or the previous call."""
+        rows = self.log[: self.run["logged"][0]].copy()
+        self.run["logged"] = 0
+        return rows

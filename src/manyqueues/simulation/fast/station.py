@@ -1,0 +1,131 @@
+"""A station that never interrupts a service. Each step starts the next customer."""
+
+import math
+
+import numpy as np
+from numpy import uint64
+from numpy.random import Generator
+
+from manyqueues._values import Array
+from manyqueues.models import Station
+from manyqueues.simulation.engine import Setup
+from manyqueues.simulation.fast.compiling import Record, Records, inlined, kernel, record
+from manyqueues.simulation.fast.open_system import (
+    MULTIPLE,
+    NO_VACATION,
+    SINGLE,
+    OpenEngine,
+    count_wait,
+    earliest_arrival,
+    has_room,
+    take_vacation,
+    write,
+)
+from manyqueues.simulation.fast.streams import draw
+
+_FIFO, _PRIORITY, _DYNAMIC = range(3)
+_DISCIPLINES = {"fifo": _FIFO, "priority": _PRIORITY, "dynamic": _DYNAMIC}
+# Servers form a heap, with the one that is free first on top.
+_SERVER = record(floats="free", integers="number")
+
+
+@inlined
+def _next_class(run: Record, classes: Records, earliest: float, now: float) -> int:
+    best = 0
+    if run.discipline == _DYNAMIC:
+        league, score = np.iinfo(np.int64).max, -math.inf
+        for k in range(len(classes)):
+            rival = classes[k]
+            its_score = rival.weight * (now - rival.head)
+            ahead = (rival.league < league) | ((rival.league == league) & (its_score > score))
+            if ahead & (rival.head <= now):
+                best, league, score = k, rival.league, its_score
+        return best
+    # The first class with anyone present by the deadline, counted without a branch.
+    deadline, absent = earliest if run.discipline == _FIFO else now, True
+    for k in range(len(classes) - 1):
+        absent &= classes[k].head > deadline
+        best += absent
+    return best
+
+
+@inlined
+def _occupy_first(servers: Records, until: float) -> None:
+    number, hole = servers[0].number, 0
+    while 2 * hole + 1 < len(servers):
+        child = 2 * hole + 1
+        child += servers[min(child + 1, len(servers) - 1)].free < servers[child].free
+        if servers[child].free >= until:
+            break
+        servers[hole].free, servers[hole].number = servers[child].free, servers[child].number
+        hole = child
+    servers[hole].free, servers[hole].number = until, number
+
+
+@kernel
+def _serve(
+    services: int,
+    steps: int,
+    runs: Records,
+    classes: Records,
+    streams: Records,
+    table: Array,
+    bins: np.ndarray,
+    log: Array,
+    servers: Records,
+) -> int:
+    run, count, done = runs[0], len(classes), 0
+    now, free = run.now, servers[0].free
+    for _ in range(steps):
+        if done == services or not has_room(run, log):
+            break
+        earliest = earliest_arrival(classes)
+        if run.vacation != NO_VACATION:
+            if earliest > free and not run.rested:
+                now = free = take_vacation(run, classes, streams, table, log, free)
+                continue
+            run.rested = False
+        now = max(free, earliest)
+        k = _next_class(run, classes, earliest, now)
+        customers = classes[uint64(k)]
+        arrival = customers.head
+        customers.head = arrival + draw(streams[uint64(k)], table)
+        free = now + draw(streams[uint64(count + k)], table)
+        count_wait(run, classes, bins, k, now - arrival)
+        if len(log):
+            write(run, log, k, customers.begun, servers[0].number, arrival, now, free)
+            customers.begun += 1
+        if len(servers) > 1:
+            _occupy_first(servers, free)
+            free = servers[0].free
+        done += 1
+    run.now, servers[0].free = now, free
+    return done
+
+
+def vacation_code(model: Station) -> int:
+    """The vacation policy as kernels know it."""
+    if model.vacation is None:
+        return NO_VACATION
+    return SINGLE if model.vacation.policy == "single" else MULTIPLE
+
+
+class StationEngine(OpenEngine):
+    """The ``fifo``, ``priority`` and ``dynamic`` disciplines."""
+
+    def __init__(self, model: Station, setup: Setup) -> None:
+        super().__init__(setup, scanned=len(model.classes))
+        self.fresh_run["discipline"] = _DISCIPLINES[model.discipline]
+        self.fresh_run["vacation"] = vacation_code(model)
+        leagues = sorted({c.league for c in model.classes})
+        self.fresh_classes["league"] = [leagues.index(c.league) for c in model.classes]
+        self.fresh_classes["weight"] = [c.weight or 1.0 for c in model.classes]
+        self._servers = np.zeros(model.servers, _SERVER)
+
+    def start(self, rng: Generator) -> None:
+        """Begin a new run at time zero."""
+        super().start(rng)
+        self._servers["free"], self._servers["number"] = 0, np.arange(len(self._servers))
+
+    def _call_kernel(self, services: int, *shared: object) -> int:
+        return _serve(services, *shared, self._servers)

@@ -1,0 +1,98 @@
+"""The sequences of numbers that drive a run, described apart from either engine."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from manyqueues._values import Array
+from manyqueues.distributions import Time
+from manyqueues.models import ClosedNetwork, Model, Polling, Station
+
+LEAVES = -1  # the route of a customer who joins no other queue
+
+
+@dataclass(frozen=True)
+class Choice:
+    """A random whole number: a batch size, or the position of the next queue or node."""
+
+    values: Array
+    cumulative: Array
+
+    @classmethod
+    def of(cls, weights: Mapping[int, float]) -> "Choice":
+        """Choose among the keys in proportion to their weights."""
+        possible = {value: weight for value, weight in weights.items() if weight > 0}
+        running = np.cumsum(list(possible.values()))
+        return cls(np.array(list(possible), dtype=float), running / running[-1])
+
+
+@dataclass(frozen=True)
+class Renewal:
+    """The gaps between arrivals. Each further member of a batch follows a gap of zero."""
+
+    gap: Time
+    batch: Choice | None = None
+
+
+# An array is used up in order. After its end, and throughout for None, every value is infinite.
+Source = Time | Choice | Renewal | Array | None
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """A source for each class, except as follows.
+
+    ``pauses`` are the switchovers of a polling system, or the one vacation of a station.
+    A closed network has no arrivals, and its ``services`` run over classes, then nodes.
+    """
+
+    arrivals: Sequence[Source]
+    services: Sequence[Source]
+    pauses: Sequence[Source] = ()
+    routes: Sequence[Source] = ()
+
+    def idle_round(self) -> tuple[float, float]:
+        """The mean and variance of one round of all the pauses; NaN unless they are random."""
+        times = [pause for pause in self.pauses if isinstance(pause, Time)]
+        if len(times) < len(self.pauses):
+            return np.nan, np.nan
+        return float(sum(t.mean for t in times)), float(sum(t.variance for t in times))
+
+
+def inputs_of(model: Model) -> Inputs:
+    """The sources that the model itself describes."""
+    if isinstance(model, Station):
+        return _station_inputs(model)
+    if isinstance(model, Polling):
+        return _polling_inputs(model)
+    return _closed_inputs(model)
+
+
+def _station_inputs(model: Station) -> Inputs:
+    return Inputs(
+        arrivals=[
+            Renewal(c.arrival, Choice.of(c.batch) if c.batch else None) if c.arrival else None
+            for c in model.classes
+        ],
+        services=[c.service for c in model.classes],
+        pauses=[model.vacation.time] if model.vacation else [],
+    )
+
+
+def _polling_inputs(model: Polling) -> Inputs:
+    routes = model.routing_matrix if model.has_routing else ()
+    return Inputs(
+        arrivals=[Renewal(q.arrival) if q.arrival else None for q in model.queues],
+        services=[q.service for q in model.queues],
+        pauses=[q.switchover for q in model.queues],
+        routes=[Choice.of(dict(enumerate(row)) | {LEAVES: 1 - row.sum()}) for row in routes],
+    )
+
+
+def _closed_inputs(model: ClosedNetwork) -> Inputs:
+    return Inputs(
+        arrivals=[],
+        services=[node.service.get(name) for name in model.names for node in model.nodes],
+        routes=[Choice.of(dict(enumerate(row))) for row in model.visits],
+    )

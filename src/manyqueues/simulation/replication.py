@@ -1,0 +1,61 @@
+"""Independent runs of one model: the unit of work that is handed to an executor."""
+
+from collections.abc import Callable
+from concurrent.futures import CancelledError
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.random import Generator
+
+from manyqueues.simulation.engine import Engine, Setup, Tally, make_engine
+
+
+@dataclass(frozen=True)
+class Task:
+    """Replications of equal length. Each depends on the seed and its own number alone."""
+
+    engine: str
+    setup: Setup
+    seed: int
+    numbers: range
+    warm_up: int
+    observed: int
+
+    @property
+    def services(self) -> int:
+        """The services to complete in all."""
+        return len(self.numbers) * (self.warm_up + self.observed)
+
+
+def generator(seed: int, number: int) -> Generator:
+    """One of a seed's independent generators."""
+    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(number,)))
+
+
+def complete(engine: Engine, services: int, cancelled: Callable[[], bool] = bool) -> None:
+    """Advance by exactly this many services."""
+    while services:
+        if cancelled():
+            raise CancelledError
+        services -= engine.advance(services)
+
+
+def replicate(task: Task, cancelled: Callable[[], bool] = bool) -> list[Tally]:
+    """Each replication's totals after its warm-up. The first carries the bins of them all."""
+    engine = make_engine(task.engine, task.setup)
+    tallies: list[Tally] = []
+    for number in task.numbers:
+        engine.start(generator(task.seed, number))
+        complete(engine, task.warm_up, cancelled)
+        engine.take_tally()
+        complete(engine, task.observed, cancelled)
+        collect(tallies, [engine.take_tally()])
+    return tallies
+
+
+def collect(tallies: list[Tally], more: list[Tally]) -> None:
+    """Extend a list of tallies, keeping one set of bins so that memory does not grow."""
+    if tallies and tallies[0].bins is not None and more[0].bins is not None:
+        tallies[0].bins += more[0].bins
+        more[0].bins = None
+    tallies.extend(more)

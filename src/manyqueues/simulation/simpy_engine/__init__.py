@@ -1,0 +1,20 @@
+"""The SimPy engine: the same systems as the compiled one, written to be read.
+
+It keeps real queues and an event calendar, and draws from NumPy, so it shares neither an
+algorithm nor a sampler with the compiled engine. That is what makes their agreement a check.
+"""
+
+from manyqueues.models import Polling, Station
+from manyqueues.simulation.engine import Engine, Setup
+from manyqueues.simulation.simpy_engine.closed import ClosedRun
+from manyqueues.simulation.simpy_engine.polling import PollingRun
+from manyqueues.simulation.simpy_engine.station import StationRun
+
+__all__ = ["engine_for"]
+
+
+def engine_for(setup: Setup) -> Engine:
+    """The engine for this kind of model."""
+    if isinstance(setup.model, Polling):
+        return PollingRun(setup)
+    return StationRun(setup) if isinstance(setup.model, Station) else ClosedRun(setup)

@@ -1,0 +1,45 @@
+"""A polling system in SimPy."""
+
+import itertools
+import math
+
+from manyqueues.models import Polling
+from manyqueues.simulation.inputs import LEAVES
+from manyqueues.simulation.simpy_engine.run import OpenRun, Process
+
+
+class PollingRun(OpenRun):
+    """One server, who visits the queues in turn."""
+
+    model: Polling
+
+    def launch(self) -> None:
+        """Start the arrivals and the server."""
+        super().launch()
+        self.env.process(self.server())
+
+    def server(self) -> Process:
+        """Visit a queue, switch to the next, and so on for ever."""
+        count, empty_visits = len(self.queues), 0
+        reservations = len(self.queues[0])
+        for i, queue in itertools.cycle(enumerate(self.model.queues)):
+            gate = {"exhaustive": math.inf, "gated": len(self.queues[i]), "reserved": reservations}
+            allowed, served = min(gate[queue.policy], queue.limit or math.inf), 0
+            while self.queues[i] and served < allowed:
+                yield from self.serve(i)
+                served += 1
+            empty_visits = 0 if served else empty_visits + 1
+            if empty_visits and empty_visits % count == 0 and not any(self.queues):
+                yield from self.skip_idle_rounds()
+            reservations = len(self.queues[(i + 1) % count])
+            yield from self.pause(i)
+
+    def serve(self, i: int) -> Process:
+        """Serve the first customer of a queue, who then leaves or joins a queue again."""
+        customer, start = self.leave_queue(i), self.env.now
+        yield self.env.timeout(customer.work)
+        self.note_service(customer, 0, start)
+        self.depart(customer)
+        if self.routes and (target := int(next(self.routes[i]))) != LEAVES:
+            self.join(target, self.env.now)
+        yield self.env.timeout(0)  # let in whoever arrives at this instant

@@ -1,0 +1,158 @@
+"""Estimating a model's steady state."""
+
+import time
+import warnings
+from collections.abc import Callable, Iterable
+from concurrent.futures import Executor
+from typing import Any
+
+from manyqueues.errors import InputError
+from manyqueues.models import ClosedNetwork, Model, as_model
+from manyqueues.simulation.arguments import between, seed_from, whole
+from manyqueues.simulation.cautions import SimulationWarning, cautions, remarks
+from manyqueues.simulation.engine import Setup, require_engine
+from manyqueues.simulation.estimates import Estimates, closed_fields, open_fields
+from manyqueues.simulation.experiment import FEWEST_REPLICATIONS, SCALES, Experiment
+from manyqueues.simulation.histogram import bin_offset
+from manyqueues.simulation.inputs import inputs_of
+from manyqueues.simulation.replication import Task, replicate
+from manyqueues.simulation.warmup import pace_of
+from manyqueues.simulation.workers import runner
+
+_MOST_JOBS = 1024
+
+
+def simulate(
+    model: Model,
+    *,
+    seed: int | None = None,
+    customers: int | None = None,
+    precision: float | None = None,
+    engine: str = "fast",
+    jobs: int = 1,
+    percentiles: Iterable[float] = (),
+    histogram: bool = False,
+    executor: Executor | None = None,
+    scheduler: str | None = None,
+    budget: int | None = None,
+    progress: Callable[[int, int], object] | None = None,
+) -> Estimates[Any]:
+    """Estimate mean waits, or a closed network's throughputs, with 95% intervals.
+
+    The intervals come from at least 32 independent replications, each after a warm-up chosen from
+    the model. The result depends on the seed, and not on where the replications run.
+
+    Parameters
+    ----------
+    model
+        A polling system, station or closed network.
+    seed
+        A whole number that is not negative; 0 by default.
+    customers
+        Services to complete in all, warm-up included, rounded up to share them equally among the
+        replications. By default 2 million, or up to 100 million if the load calls for it
+        (100,000 to 500,000 with SimPy).
+    precision
+        In place of ``customers``: run until every class's half-width is at most this fraction of
+        its estimate.
+    engine
+        ``fast`` (Numba) or ``simpy``.
+    jobs
+        Cores to use on this machine.
+    percentiles
+        Percentages, such as ``(50, 99)``, at which to report each class's wait.
+    histogram
+        Whether to return each class's `Histogram` of waits.
+    executor, scheduler
+        In place of ``jobs``: a `concurrent.futures` executor, or a Dask scheduler's address.
+    budget
+        The most services to spend on ``precision``; 10 billion by default (10 million with SimPy).
+    progress
+        Called now and then with the services done and the total expected, which may be revised.
+
+    Raises
+    ------
+    UnstableError
+        If no class has a steady state. Where priority keeps the top classes of an overloaded
+        station stable, they are estimated, and the other waits are None.
+
+    Warns
+    -----
+    SimulationWarning
+        If the run is too short or the budget runs out. The message is also among the ``notes``.
+
+    Examples
+    --------
+    >>> from manyqueues import Station
+    >>> jobs = {"name": "jobs", "arrival": {"rate": 0.5}, "service": {"mean": 1}}
+    >>> result = simulate(Station(classes=[jobs]), seed=1, precision=0.01)
+    >>> round(result.rows[0].mean_wait, 1)
+    1.0
+    """
+    model, seed, engine = as_model(model), seed_from(seed), require_engine(engine)
+    scale, jobs = SCALES[engine], whole("jobs", jobs, 1, _MOST_JOBS)
+    if customers is not None and precision is not None:
+        raise InputError("give customers or precision, not both")
+    if budget is not None and precision is None:
+        raise InputError("budget: applies only together with precision")
+    customers = None if customers is None else whole("customers", customers, 1)
+    precision = None if precision is None else between("precision", precision, 0, 1)
+    budget = scale.budget if budget is None else whole("budget", budget, FEWEST_REPLICATIONS)
+    percentages = _percentages(percentiles)
+    _check_helpers(jobs, executor, scheduler, progress)
+
+    pace = pace_of(model)
+    offset = _bin_offset(model) if percentages or histogram else None
+    setup = Setup(model, inputs_of(model), pace.backlogs, offset)
+    if executor is None and scheduler is None:
+        replicate(Task(engine, setup, seed, range(1), 0, 1))  # compile before the clock starts
+    with runner(engine, jobs, executor, scheduler) as run:
+        began = time.perf_counter()
+        experiment = Experiment(engine, setup, pace, seed, run, progress)
+        if precision is not None:
+            experiment.run_until(precision, budget)
+        else:
+            sound = min(FEWEST_REPLICATIONS * experiment.sound_length, scale.longest_default)
+            experiment.run_total(customers or max(scale.default, sound))
+        seconds = time.perf_counter() - began
+
+    doubts = cautions(experiment, precision, budget)
+    for doubt in doubts:
+        warnings.warn(doubt, SimulationWarning, stacklevel=2)
+    return Estimates(
+        customers=experiment.services,
+        seed=seed,
+        engine=engine,
+        seconds=seconds,
+        replications=len(experiment.tallies),
+        warm_up=experiment.warm_up,
+        notes=(*doubts, *remarks(experiment)),
+        **(
+            closed_fields(model, experiment)
+            if isinstance(model, ClosedNetwork)
+            else open_fields(model, experiment, percentages, histogram)
+        ),
+    )
+
+
+def _percentages(percentiles: object) -> list[float]:
+    if isinstance(percentiles, str) or not isinstance(percentiles, Iterable):
+        raise InputError(f"percentiles: expected a list such as [50, 99], got {percentiles!r}")
+    return [between("percentiles", percent, 0, 100) for percent in percentiles]
+
+
+def _bin_offset(model: Model) -> int:
+    if isinstance(model, ClosedNetwork):
+        raise InputError("percentiles and histograms of waits need a station or a polling system")
+    return bin_offset(float(model.loads @ model.service_means) / model.load)
+
+
+def _check_helpers(jobs: int, executor: object, scheduler: object, progress: object) -> None:
+    if (jobs > 1) + (executor is not None) + (scheduler is not None) > 1:
+        raise InputError("give only one of jobs, executor and scheduler")
+    if executor is not None and not isinstance(executor, Executor):
+        raise InputError(f"executor: expected a concurrent.futures executor, got {executor!r:.80}")
+    if scheduler is not None and not (isinstance(scheduler, str) and scheduler.strip()):
+        raise InputError(f"scheduler: expected an address, got {scheduler!r:.80}")
+    if progress is not None and not callable(progress):
+        raise InputError(f"progress: expected a function, got {progress!r:.80}")
