@@ -1,19 +1,12 @@
-"""Reading and writing the files that users keep."""
+"""Reading the files that users keep: models, observed times, parameters and tables."""
 
 from pathlib import Path
 
-import yaml
-
-from manyqueues.errors import InputError
+from manyqueues.files.documents import read_document
+from manyqueues.files.tables import TextRow, TextTable, read_table
 from manyqueues.models import Model, as_model
 
-
-def read_document(path: str | Path) -> object:
-    """The content of a YAML or JSON file."""
-    try:
-        return yaml.safe_load(Path(path).read_bytes())
-    except (OSError, yaml.YAMLError) as error:
-        raise InputError(f"{path}: {error}") from None
+__all__ = ["TextRow", "TextTable", "load", "read_document", "read_table"]
 
 
 def load(path: str | Path) -> Model:

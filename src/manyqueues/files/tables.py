@@ -1,0 +1,199 @@
+"""Any CSV, TSV or Excel file as a header and rows of text."""
+
+import csv
+import io
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+
+from manyqueues import _limits
+from manyqueues.errors import ModelError
+from manyqueues.files.decoding import caution, decode, problem, read_bytes
+from manyqueues.files.workbooks import Lines, is_workbook, read_sheets
+
+# On a tie the earlier one wins, since commas also occur inside numbers and names.
+_DELIMITERS = "\t;,|"
+_HEADER_WITHIN = 50
+_NUMERIC = re.compile(r"[-+−]?[.,]?\d[\d.,/ ]*([eE][-+]?\d+)?%?")
+_TOTAL = re.compile(r"(grand |sub)?totals?|sum|summe|gesamt")
+_BLANK = re.compile(r"^[\s\u200b\ufeff]+|(?<![\s\u200b\ufeff])[\s\u200b\ufeff]+$")
+
+Recognizer = Callable[[str], object]
+
+
+@dataclass(frozen=True)
+class TextRow:
+    """One row, with the number of its line in the file or sheet."""
+
+    line: int
+    cells: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class TextTable:
+    """A header and rows of the same width, with no blank rows or columns and no stray spaces.
+
+    ``preamble`` holds the rows above the header, such as a title. A table that starts with a row
+    of numbers has no header: its headings are empty and ``header_line`` is 0.
+    """
+
+    source: str
+    header: tuple[str, ...]
+    header_line: int
+    rows: tuple[TextRow, ...]
+    preamble: tuple[TextRow, ...] = ()
+    delimiter: str | None = None
+
+    def find(self, *headings: str) -> int | None:
+        """The position of the first of these headings that occurs, in any case or spacing."""
+        own = [heading_key(heading) for heading in self.header]
+        for wanted in map(heading_key, headings):
+            if own.count(wanted) > 1:
+                raise self.problem(self.header_line, f"column {wanted!r} is repeated")
+            if wanted in own:
+                return own.index(wanted)
+        return None
+
+    def problem(self, line: int | None, cause: object) -> ModelError:
+        """An error that names this file and a line of it."""
+        return problem(self.source, line, cause)
+
+
+def heading_key(heading: str) -> str:
+    """A heading without its letter case and separators.
+
+    >>> heading_key(" Student_ID ")
+    'student id'
+    """
+    return " ".join(re.sub(r"[_.-]", " ", unicodedata.normalize("NFKC", heading)).split()).lower()
+
+
+def is_numeric(text: str) -> bool:
+    """Whether a cell looks like a number in some country's spelling."""
+    return bool(_NUMERIC.fullmatch(text))
+
+
+def read_table(path: str | Path, expected: Iterable[str] | Recognizer = ()) -> TextTable:
+    """Read a CSV, TSV or xlsx file. Every cell stays text, so ``007`` keeps its zeros.
+
+    Parameters
+    ----------
+    path
+        The file. Its encoding and delimiter are detected.
+    expected
+        Headings that the table may have, or a test for one. The row with most of them is the
+        header, which also settles the sheet. Without any, it is the first row of full width.
+
+    Raises
+    ------
+    ModelError
+        If the file cannot be read, is empty or is ambiguous.
+    """
+    recognize = expected if callable(expected) else _one_of(expected)
+    content, delimiter = read_bytes(path), None
+    if is_workbook(content):
+        lines = _best_sheet(read_sheets(content, path), recognize, path)
+    else:
+        text, delimiter = _with_delimiter(decode(content, path), recognize)
+        lines = _tidy(_split(text, delimiter, path))
+    if not lines:
+        raise problem(path, None, "is empty")
+    return _arrange(lines, recognize, str(path), delimiter)
+
+
+def _one_of(headings: Iterable[str]) -> Recognizer:
+    keys = set(map(heading_key, headings))
+    return lambda heading: heading_key(heading) in keys
+
+
+def _tidy(lines: Iterable[tuple[int, list[str]]]) -> Lines:
+    trimmed = ((line, [_BLANK.sub("", cell) for cell in cells]) for line, cells in lines)
+    return [(line, cells) for line, cells in trimmed if any(cells)]
+
+
+def _split(text: str, delimiter: str, source: object) -> Iterator[tuple[int, list[str]]]:
+    if text.count(delimiter) + text.count("\n") > _limits.VALUES:
+        raise problem(source, None, f"has more than the limit of {_limits.VALUES:,} cells")
+    # The line after the end comes back as a row of its own, unless an open quote swallows it.
+    reader = csv.reader(io.StringIO(f"{text}\n\0"), delimiter=delimiter, skipinitialspace=True)
+    line = 1
+    try:
+        for cells in reader:
+            if cells == ["\0"]:
+                return
+            if cells and cells[-1].endswith("\0"):
+                raise problem(source, line, "a quotation mark is opened and never closed")
+            yield line, cells
+            line = reader.line_num + 1
+    except csv.Error as error:
+        raise problem(source, line, f"{error}; is a quotation mark left open?") from None
+
+
+def _with_delimiter(text: str, recognize: Recognizer) -> tuple[str, str]:
+    """The delimiter that yields the most headings, or failing that the most regular rows."""
+    if declared := re.match(r'"?sep=(.)"?[,;\t]*(?=\n)', text, re.IGNORECASE):
+        return text[declared.end() :], declared[1]
+
+    def merit(delimiter: str) -> tuple[int, bool, int]:
+        try:
+            lines = _tidy(islice(_split(text[:200_000], delimiter, ""), 2 * _HEADER_WITHIN))
+        except ModelError:
+            return -1, False, 0
+        if not lines:
+            return 0, False, 0
+        position, known = _header(lines, recognize)
+        width = len(lines[position][1])
+        regular = sum(len(cells) == width for _, cells in lines[position:])
+        return known, width > 1 and 2 * regular > len(lines) - position, regular
+
+    return text, max(_DELIMITERS, key=merit)
+
+
+def _best_sheet(sheets: dict[str, Lines], recognize: Recognizer, source: object) -> Lines:
+    filled = {name: tidy for name, lines in sheets.items() if (tidy := _tidy(lines))}
+    known = {name: _header(lines, recognize)[1] for name, lines in filled.items()}
+    best = [name for name in filled if known[name] == max(known.values())]
+    if len(best) > 1:
+        caution(source, f"read sheet {best[0]!r}; to read {best[1]!r}, move it to the front")
+    return filled[best[0]] if best else []
+
+
+def _header(lines: Lines, recognize: Recognizer) -> tuple[int, int]:
+    """The position of the header, and how many of its headings are expected."""
+    top = [[cell for cell in cells if cell] for _, cells in lines[:_HEADER_WITHIN]]
+    known = [sum(bool(recognize(cell)) for cell in cells[: _limits.COLUMNS]) for cells in top]
+    usual = max(Counter(map(len, top)).items(), key=lambda pair: pair[::-1])[0]
+    if max(known):
+        # A note such as "Name: Spring class" above the table may hold a heading too.
+        return max(range(len(top)), key=lambda k: (known[k], len(top[k]) >= usual)), max(known)
+    first = next(k for k, cells in enumerate(top) if len(cells) >= usual)
+    return first, 0
+
+
+def _arrange(lines: Lines, recognize: Recognizer, source: str, delimiter: str | None) -> TextTable:
+    position, known = _header(lines, recognize)
+    (header_line, header), body = lines[position], lines[position + 1 :]
+    if not known and all(is_numeric(cell) for cell in header if cell):
+        header_line, header, body = 0, [""] * len(header), lines[position:]
+    used = sorted({k for _, cells in lines[position:] for k, cell in enumerate(cells) if cell})
+    if len(used) > _limits.COLUMNS or len(used) * len(body) > _limits.VALUES:
+        cause = f"is past the limit of {_limits.COLUMNS:,} columns or {_limits.VALUES:,} cells"
+        raise problem(source, None, cause)
+    for line, cells in body if delimiter else ():
+        if any(cells[len(header) :]):
+            hint = "; a decimal comma needs quotes or semicolons" if delimiter == "," else ""
+            cause = f"has {len(cells)} fields, and the header has {len(header)}{hint}"
+            raise problem(source, line, cause)
+
+    def fitted(cells: list[str]) -> tuple[str, ...]:
+        return tuple(cells[k] if k < len(cells) else "" for k in used)
+
+    rows = tuple(TextRow(line, fitted(cells)) for line, cells in body)
+    if len(rows) > 1 and any(_TOTAL.fullmatch(c.lower().rstrip(":")) for c in rows[-1].cells):
+        raise problem(source, rows[-1].line, "looks like a row of totals; delete it, or rename it")
+    above = tuple(TextRow(line, tuple(filter(None, cells))) for line, cells in lines[:position])
+    return TextTable(source, fitted(header), header_line, rows, above, delimiter)
