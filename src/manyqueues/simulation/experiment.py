@@ -13,7 +13,10 @@ from manyqueues.simulation.warmup import Pace
 from manyqueues.simulation.workers import Runner
 
 FEWEST_REPLICATIONS = 32
+# A run that may stop on what it has seen needs a steadier variance than the fewest give.
+_FIRST_LOOK = 64
 _USUAL_REPLICATIONS = 128
+_LEAST_WARM_UP = 100
 # A long replication can afford more warm-up than the model seems to need.
 _LEAST_WARM_UP_SHARE = 0.02
 _SEEN_PER_REPLICATION = 20
@@ -74,20 +77,19 @@ class Experiment:
 
     def run_until(self, precision: float, budget: int) -> None:
         """Go on until every relative half-width is at most ``precision``, or to the budget."""
-        self._restart(min(self.sound_length, budget // FEWEST_REPLICATIONS))
-        self._add(FEWEST_REPLICATIONS)
+        count = _FIRST_LOOK if budget >= _FIRST_LOOK * self.sound_length else FEWEST_REPLICATIONS
+        self._restart(min(self.sound_length, budget // count))
+        self._add(count)
         lengthened = False
         while (growth := self._growth_needed(precision)) > 1:
             count, left = len(self.tallies), budget - self.services
-            blind = math.isinf(growth)
-            wanted = min(count * self.length * (_MOST_GROWTH if blind else growth), left)
-            if wanted >= _MOST_GROWTH * count * self.length and (blind or not lengthened):
+            blind, jump = math.isinf(growth), _MOST_GROWTH * count * self.length
+            wanted = int(min(jump if blind else growth * count * self.length, left))
+            if wanted >= jump and (blind or not lengthened):
                 # Longer replications waste less on warm-up, and those so far are a small loss.
                 lengthened = not blind
-                self._restart(
-                    int(wanted) // (FEWEST_REPLICATIONS if blind else _USUAL_REPLICATIONS)
-                )
-                self._add(FEWEST_REPLICATIONS * (1 if blind else 2), expected=int(wanted))
+                self._restart(wanted // (_FIRST_LOOK if blind else _USUAL_REPLICATIONS))
+                self._add(_FIRST_LOOK, expected=wanted)
                 continue
             # Each look is a chance to stop on a lucky variance, so take a few sizeable steps.
             more = math.ceil(count * min(max(1.05 * growth - 1, 0.125), _MOST_GROWTH))
@@ -100,7 +102,7 @@ class Experiment:
         """By what factor the data must grow; infinite if there are too few to tell."""
         interval = main_interval(self.setup.model, self.tallies)
         wanted = self.pace.shares > 0
-        if self.services >= SCALES[self.engine].longest_default // 4:
+        if self.services >= 2 * SCALES[self.engine].default:
             wanted &= interval.value != 0  # a zero that has lasted this long is taken to be real
         if (interval.support[wanted] < FEWEST_REPLICATIONS // 4).any():
             return math.inf
@@ -110,7 +112,8 @@ class Experiment:
         return max(min(growth, 1e9) ** 2, FEWEST_REPLICATIONS / thinnest)
 
     def _restart(self, length: int) -> None:
-        self.warm_up = min(max(self.pace.warm_up, int(_LEAST_WARM_UP_SHARE * length)), length // 2)
+        wanted = max(self.pace.warm_up, _LEAST_WARM_UP, int(_LEAST_WARM_UP_SHARE * length))
+        self.warm_up = min(wanted, length // 2)
         self.observed = length - self.warm_up
         self.tallies = []
 
@@ -118,15 +121,9 @@ class Experiment:
         numbers = range(self._started, self._started + count)
         self._started += count
         together = max(1, min(SCALES[self.engine].task // self.length, count // 4))
+        lengths = self.warm_up, self.observed, self.pace.period
         tasks = [
-            Task(
-                self.engine,
-                self.setup,
-                self.seed,
-                numbers[i : i + together],
-                self.warm_up,
-                self.observed,
-            )
+            Task(self.engine, self.setup, self.seed, numbers[i : i + together], *lengths)
             for i in range(0, count, together)
         ]
         total = self.services + max(expected, count * self.length)

@@ -20,6 +20,7 @@ class Task:
     numbers: range
     warm_up: int
     observed: int
+    period: int = 0
 
     @property
     def services(self) -> int:
@@ -45,11 +46,17 @@ def replicate(task: Task, cancelled: Callable[[], bool] = bool) -> list[Tally]:
     engine = make_engine(task.engine, task.setup)
     tallies: list[Tally] = []
     for number in task.numbers:
-        engine.start(generator(task.seed, number))
-        complete(engine, task.warm_up, cancelled)
+        rng = generator(task.seed, number)
+        # With long, regular cycles, a fixed count would fall at the same point of a cycle in every
+        # replication, and bias them all alike. So the observed stretch begins a little early, at
+        # random, and the services saved are spent after it.
+        early = int(rng.integers(max(1, min(task.period, task.warm_up // 4)), size=2).sum())
+        engine.start(rng)
+        complete(engine, task.warm_up - early, cancelled)
         engine.take_tally()
         complete(engine, task.observed, cancelled)
         collect(tallies, [engine.take_tally()])
+        complete(engine, early, cancelled)
     return tallies
 
 

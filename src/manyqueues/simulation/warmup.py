@@ -16,8 +16,7 @@ from manyqueues.models import ClosedNetwork, Model, Polling, Station
 
 _MEMORIES_OF_WARM_UP = 8
 # The mean over fewer memories than this is too skewed for an interval based on symmetry.
-_MEMORIES_OBSERVED = 96
-_LEAST_WARM_UP = 100
+_MEMORIES_OBSERVED = 64
 _ROUNDING = 1e-12
 _LONGEST = 1e18
 
@@ -27,12 +26,14 @@ class Pace:
     """What is known of a model before it runs. Lengths are counted in services.
 
     ``observed`` is the shortest stretch after the warm-up whose mean is close to normal.
+    ``period`` is the length of the model's own rhythm: a cycle, a vacation's backlog or a batch.
     ``shares`` are each class's part of all services, and 0 where there is nothing to estimate.
     ``backlogs`` are as in `Setup`.
     """
 
     warm_up: int
     observed: int
+    period: int
     shares: Array
     backlogs: dict[int, float] = field(default_factory=dict)
 
@@ -47,10 +48,11 @@ def pace_of(model: Model) -> Pace:
     return _closed_pace(model)
 
 
-def _pace(rate: float, noisy: float, steady: float) -> tuple[int, int]:
-    """Lengths, from the service rate and the memories of fluctuations and of a steady drift."""
-    warm_up = max(_LEAST_WARM_UP, min(_MEMORIES_OF_WARM_UP * rate * (noisy + steady), _LONGEST))
-    return int(warm_up), int(max(warm_up, min(_MEMORIES_OBSERVED * rate * noisy, _LONGEST)))
+def _lengths(rate: float, noisy: float, steady: float, period: float) -> tuple[int, int, int]:
+    """A `Pace`'s lengths, from the service rate and the memories of noise and of steady drift."""
+    warm_up = _MEMORIES_OF_WARM_UP * rate * (noisy + steady) + 2 * period
+    observed = max(warm_up, _MEMORIES_OBSERVED * rate * noisy)
+    return int(min(warm_up, _LONGEST)), int(min(observed, _LONGEST)), round(min(period, _LONGEST))
 
 
 def _longest_felt(times: list[Time], rates: Array) -> float:
@@ -96,10 +98,12 @@ def _station_pace(model: Station) -> Pace:
     longest = _longest_felt(services, served)
     noisy = max(variance / slack**2, longest / model.servers / slack)
     steady = longest * (1 + np.log(model.servers) / 4)
+    period = float(max(max(c.batch or [1]) for c in model.classes))
     if model.vacation:
         steady += _longest_felt([model.vacation.time], np.ones(1)) * 3 / slack
+        period = max(period, served.sum() * model.vacation.time.mean / slack)
     shares = np.where(stable, served, 0.0) / served.sum()
-    return Pace(*_pace(served.sum(), noisy, steady), shares, backlogs)
+    return Pace(*_lengths(served.sum(), noisy, steady, period), shares, backlogs)
 
 
 def _backlogs(model: Station, overloaded: np.ndarray) -> dict[int, float]:
@@ -111,31 +115,42 @@ def _backlogs(model: Station, overloaded: np.ndarray) -> dict[int, float]:
 
 def _polling_pace(model: Polling) -> Pace:
     rates, means, slack = model.throughputs, model.service_means, 1 - model.load
-    onward = np.eye(len(rates))
-    if model.has_routing:
-        onward = np.linalg.inv(onward - model.routing_matrix)
+    routes = model.routing_matrix
+    onward = np.linalg.inv(np.eye(len(rates)) - routes)
     # The first two moments of all the service that a customer at each queue has yet to receive.
     ahead = onward @ means
     ahead_squared = onward @ (model.service_second_moments + 2 * means * (ahead - means))
     visits = onward.sum(axis=1)[rates > 0].max()
     scvs = _arrival_scvs(model)
-    variance = max(0.0, model.arrival_rates @ (ahead_squared + ahead**2 * (scvs - 1)))
+    variance = max(0.0, float(model.arrival_rates @ (ahead_squared + ahead**2 * (scvs - 1))))
     longest = _longest_felt([q.service for q in model.queues], rates)
     noisy = max(variance / slack**2, longest / slack)
 
-    switching = model.switchover_means.sum()
-    # Cycle lengths approach their mean geometrically, most slowly when one gated queue dominates.
-    concentration = ((model.loads / model.load) ** 2).sum()
-    steady = switching * visits * (1 + concentration) / 2 / slack**2
+    # The work held up by switching accumulates geometrically, at the pace of the spare capacity.
+    switching = float(model.switchover_means.sum())
+    cycle = switching / slack
+    steady = cycle * max(_waiting_flow(model, routes) @ ahead / slack, visits)
     steady += _longest_felt([q.switchover for q in model.queues], np.ones(len(rates))) / slack
     for queue, rate, scv in zip(model.queues, rates, scvs, strict=True):
         if queue.limit and rate and switching:
             # When this queue is long, each of its customers also costs a share of the switching.
             extra = switching / queue.limit
-            deviation = np.sqrt(variance) + extra * np.sqrt(rate * max(scv, 2 * visits - 1))
+            deviation = variance**0.5 + extra * (rate * max(scv, 2 * visits - 1)) ** 0.5
             jitter = model.switchover_variances.sum() * rate / queue.limit
             noisy = max(noisy, (deviation**2 + jitter) / (slack - rate * extra) ** 2)
-    return Pace(*_pace(rates.sum(), noisy, steady), rates / rates.sum())
+    return Pace(*_lengths(rates.sum(), noisy, steady, rates.sum() * cycle), rates / rates.sum())
+
+
+def _waiting_flow(model: Polling, routes: Array) -> Array:
+    """Each queue's mean length per unit of cycle time, when cycles are long and regular."""
+    shares = model.loads / model.load
+    exhaustive = np.array([q.policy == "exhaustive" and not q.limit for q in model.queues])
+    # A routed customer waits from about the middle of one visit to the middle of another.
+    middles = np.cumsum(shares) - shares / 2
+    cycles_waited = (middles - middles[:, None]) % 1
+    np.fill_diagonal(cycles_waited, np.where(exhaustive, shares / 2, 1))
+    from_outside = model.arrival_rates * np.where(exhaustive, 1 - shares, 1 + shares) / 2
+    return from_outside + model.throughputs @ (routes * cycles_waited)
 
 
 def _closed_pace(model: ClosedNetwork) -> Pace:
@@ -159,5 +174,6 @@ def _closed_pace(model: ClosedNetwork) -> Pace:
     turns = min(populations.sum() / 8, first / (first - second) if first > second else np.inf)
     variability = max(1.0, *(time.scv for time in times)) ** 0.5
     services = rates * model.visits.sum(axis=1)
-    warm_up, observed = _pace(services.sum(), longest, turn * max(1.0, turns) * variability)
-    return Pace(warm_up, max(observed, 4 * warm_up), services / services.sum())
+    steady = turn * max(1.0, turns) * variability
+    warm_up, observed, period = _lengths(services.sum(), longest, steady, services.sum() * turn)
+    return Pace(warm_up, max(observed, 4 * warm_up), period, services / services.sum())

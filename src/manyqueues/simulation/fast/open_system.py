@@ -2,6 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
+from typing import Any
 
 import numpy as np
 from numpy.random import Generator
@@ -160,7 +161,7 @@ class OpenEngine(ABC):
         self._tallied_until = 0.0
 
     @abstractmethod
-    def _call_kernel(self, services: int, *shared: object) -> int: ...
+    def _call_kernel(self, services: int, *shared: Any) -> int: ...
 
     def advance(self, services: int) -> int:
         """Complete at most this many services, in a fraction of a second, and say how many."""

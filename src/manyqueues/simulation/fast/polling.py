@@ -1,6 +1,7 @@
 """A polling system. Each step serves a customer, or ends a visit and moves on."""
 
 import math
+from typing import Any
 
 import numpy as np
 from numpy import uint64
@@ -151,7 +152,7 @@ class PollingEngine(OpenEngine):
         self._rings = np.empty((len(setup.inputs.routes), _FIRST_RING))
         self._times, self._lengths = np.empty((0, 2)), np.empty((0, 0), np.int64)
 
-    def _call_kernel(self, services: int, *shared: object) -> int:
+    def _call_kernel(self, services: int, *shared: Any) -> int:
         size = self._rings.shape[1]
         if len(self._rings) and (self.classes["back"] - self.classes["front"]).max() == size:
             # Position p modulo twice the size finds, in either copy, what p modulo the size did.

@@ -1,6 +1,7 @@
 """A station under preemptive-resume priority. Each step ends a service or starts one."""
 
 import math
+from typing import Any
 
 import numpy as np
 from numpy import uint64
@@ -127,5 +128,5 @@ class PreemptiveEngine(OpenEngine):
         super().start(rng)
         self._servers[:] = (0, 0, math.inf, 0, len(self.classes), 0)
 
-    def _call_kernel(self, services: int, *shared: object) -> int:
+    def _call_kernel(self, services: int, *shared: Any) -> int:
         return _serve(services, *shared, self._servers, self._interrupted)

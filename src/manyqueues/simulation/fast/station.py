@@ -1,6 +1,7 @@
 """A station that never interrupts a service. Each step starts the next customer."""
 
 import math
+from typing import Any
 
 import numpy as np
 from numpy import uint64
@@ -127,5 +128,5 @@ class StationEngine(OpenEngine):
         super().start(rng)
         self._servers["free"], self._servers["number"] = 0, np.arange(len(self._servers))
 
-    def _call_kernel(self, services: int, *shared: object) -> int:
+    def _call_kernel(self, services: int, *shared: Any) -> int:
         return _serve(services, *shared, self._servers)
