@@ -1,1 +1,77 @@
-METHODS = ()
+"""What this subject offers to `solve`: one FIFO server with renewal arrivals."""
+
+from collections.abc import Callable
+
+from manyqueues._values import Array
+from manyqueues.analysis.method import Answer, Method
+from manyqueues.analysis.renewal.assumptions import fifo_obstacle
+from manyqueues.analysis.renewal.exact import matrix_waits, root_waits
+from manyqueues.analysis.renewal.means import distributional_waits, heavy_traffic_waits
+from manyqueues.analysis.renewal.root import root_obstacle
+from manyqueues.analysis.renewal.workload import MOST_STATES, matrix_obstacle
+from manyqueues.models import Station
+from manyqueues.results import open_rows
+
+_FIFO = "one FIFO server, renewal arrivals"
+
+
+def _exact(waits: Callable[[Station], Array]) -> Callable[[Station], Answer]:
+    return lambda model: Answer(open_rows(model, waits(model)))
+
+
+def _approximate(waits: Callable[[Station], Array]) -> Callable[[Station], Answer]:
+    def run(model: Station) -> Answer:
+        note = (
+            "With Poisson arrivals this approximation is exact."
+            if model.has_poisson_arrivals
+            else "This approximation is for loads near 1. At moderate loads it can be far out, "
+            "above all for bursty arrivals, so check it by simulation."
+        )
+        return Answer(open_rows(model, waits(model)), (note,))
+
+    return run
+
+
+METHODS = (
+    Method(
+        name="gi-m-1",
+        kind="station",
+        exact=True,
+        rank=20,
+        assumes="one server, one renewal stream, exponential service",
+        source="the root of the GI/M/1 queue's characteristic equation",
+        obstacle=root_obstacle,
+        run=_exact(root_waits),
+    ),
+    Method(
+        name="matrix-analytic",
+        kind="station",
+        exact=True,
+        rank=21,
+        assumes=f"{_FIFO}, all times of phase type, at most {MOST_STATES} states",
+        source="the workload as a Markov-modulated fluid queue",
+        obstacle=matrix_obstacle,
+        run=_exact(matrix_waits),
+    ),
+    # This goes first because it is usually the nearer, in the study of the page renewal-exact.
+    Method(
+        name="heavy-traffic",
+        kind="station",
+        exact=False,
+        rank=20,
+        assumes=_FIFO,
+        source="the Brownian limit, as in Bertsimas and Mourtzinou (1993), Table 2",
+        obstacle=fifo_obstacle,
+        run=_approximate(heavy_traffic_waits),
+    ),
+    Method(
+        name="distributional",
+        kind="station",
+        exact=False,
+        rank=21,
+        assumes=_FIFO,
+        source="Bertsimas and Mourtzinou (1993), Proposition 1",
+        obstacle=fifo_obstacle,
+        run=_approximate(distributional_waits),
+    ),
+)

@@ -35,9 +35,7 @@ def residual_laplace(time: Time, s: ArrayLike) -> Values:
 
 def complement(time: Time, s: ArrayLike) -> Values:
     """One less the transform, without the cancellation that subtracting suffers near ``s = 0``."""
-    points = np.asarray(s) * 1.0
-    if not np.all(np.isfinite(points) & (points.real >= 0)):
-        raise MethodError("a transform needs finite points whose real part is not negative")
+    points = as_points(s)
     if time.distribution == "deterministic":
         return -np.expm1(-points * time.mean)
     if time.samples is not None:
@@ -54,6 +52,14 @@ def complement(time: Time, s: ArrayLike) -> Values:
     from scipy.special import log1p  # NumPy's loses digits for complex arguments
 
     return -np.expm1(-log1p(points * time.mean * time.scv) / time.scv)
+
+
+def as_points(s: ArrayLike) -> Values:
+    """The arguments of a transform as an array, refusing any outside the right half-plane."""
+    points = np.asarray(s) * 1.0
+    if not np.all(np.isfinite(points) & (points.real >= 0)):
+        raise MethodError("a transform needs finite points whose real part is not negative")
+    return points
 
 
 def _uniform_complement(low: float, high: float, s: Values) -> Values:

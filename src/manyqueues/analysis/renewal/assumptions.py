@@ -1,0 +1,75 @@
+"""The queue that this subject studies: renewal streams at one server, served in arrival order."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from manyqueues.analysis.method import refuse
+from manyqueues.analysis.renewal.transforms import Values
+from manyqueues.distributions import Time
+from manyqueues.errors import MethodError
+from manyqueues.models import Station
+
+
+@dataclass(frozen=True)
+class Source:
+    """A class that has arrivals, with its position among the model's classes."""
+
+    position: int
+    arrival: Time
+    service: Time
+
+    @property
+    def load(self) -> float:
+        """The share of the server's time that the class asks for."""
+        return self.service.mean / self.arrival.mean
+
+
+def sources(model: Station) -> tuple[Source, ...]:
+    """The classes that have arrivals."""
+    return tuple(Source(i, c.arrival, c.service) for i, c in enumerate(model.classes) if c.arrival)
+
+
+def fifo_obstacle(model: Station) -> str | None:
+    """Why a model is not a single FIFO server fed by renewal streams, or None."""
+    if not isinstance(model, Station):
+        return "needs a station"
+    if model.servers > 1:
+        return f"needs a single server, got {model.servers}"
+    # With one class, every discipline serves in order of arrival.
+    if model.discipline != "fifo" and len(sources(model)) > 1:
+        return f"needs the fifo discipline, got {model.discipline}"
+    if model.vacation:
+        return "does not allow vacations"
+    if model.has_batches:
+        return "does not allow batch arrivals"
+    return None
+
+
+def checked_sources(model: Station, subject: str, obstacle: str | None) -> tuple[Source, ...]:
+    """The classes that have arrivals, once the model is known to be suitable and stable."""
+    refuse(subject, obstacle)
+    model.require_stable()
+    return sources(model)
+
+
+def by_class(model: Station, values: ArrayLike) -> Values:
+    """Spread one row per source into one per class, with NaN for a class without arrivals."""
+    given = np.asarray(values)
+    rows = np.full((len(model.classes), *given.shape[1:]), np.nan, dtype=given.dtype)
+    rows[[source.position for source in sources(model)]] = given
+    return rows
+
+
+def as_marks(model: Station, z: ArrayLike) -> Values:
+    """The arguments of a joint generating function, with the sources on the last axis."""
+    marks = np.asarray(z) * 1.0
+    if marks.shape[-1:] != (len(model.classes),):
+        raise MethodError(
+            f"z needs one entry for each of the {len(model.classes)} classes on its last axis, "
+            f"got shape {marks.shape}"
+        )
+    if not np.all(np.abs(marks) <= 1 + 1e-12):
+        raise MethodError("z must lie in the unit disc")
+    return marks[..., [source.position for source in sources(model)]]
