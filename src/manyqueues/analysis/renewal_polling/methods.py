@@ -1,0 +1,42 @@
+"""The methods for polling systems with renewal arrivals."""
+
+from manyqueues.analysis import renewal_polling
+from manyqueues.analysis.method import Answer, Method
+from manyqueues.analysis.renewal_polling.assumptions import renewal_obstacle
+from manyqueues.models import Polling
+from manyqueues.results import open_rows
+
+
+def _distributional(model: Polling) -> Answer:
+    note = "An approximation, best when a cycle is long beside the times between arrivals."
+    notes = () if model.has_poisson_arrivals else (note,)
+    return Answer(open_rows(model, renewal_polling.distributional_waits(model)), notes)
+
+
+def _heavy_traffic(model: Polling) -> Answer:
+    waits = renewal_polling.heavy_traffic_waits(model)
+    return Answer(open_rows(model, waits), ("An approximation for loads near 1.",))
+
+
+METHODS = (
+    Method(
+        name="distributional",
+        kind="polling",
+        exact=False,
+        rank=60,
+        assumes="Renewal arrivals, long cycles, no limits and no routing; any policies",
+        source="Bertsimas and Mourtzinou (1993), equation (47) and Theorem 9",
+        obstacle=renewal_obstacle,
+        run=_distributional,
+    ),
+    Method(
+        name="heavy-traffic-renewal",
+        kind="polling",
+        exact=False,
+        rank=70,
+        assumes="Renewal arrivals, a load near 1, no limits and no routing; any policies",
+        source="The limit of Bertsimas and Mourtzinou (1993), equation (47)",
+        obstacle=renewal_obstacle,
+        run=_heavy_traffic,
+    ),
+)
