@@ -5,7 +5,7 @@ import sys
 import typer
 
 from manyqueues._text import printable
-from manyqueues.cli import analyse, book
+from manyqueues.cli import analyse, book, design
 from manyqueues.cli.options import TakesParameters
 from manyqueues.errors import BuildError, InputError
 
@@ -19,6 +19,7 @@ app = typer.Typer(
 app.command()(analyse.solve)
 app.command()(analyse.simulate)
 app.command()(analyse.compare)
+app.command()(design.design)
 app.command("list")(book.list_notebooks)
 app.command(cls=TakesParameters)(book.build)
 

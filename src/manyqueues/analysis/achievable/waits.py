@@ -1,0 +1,107 @@
+"""Mean waits at an M/G/c station under a given rule."""
+
+import math
+
+import numpy as np
+
+from manyqueues._values import Array, as_integer
+from manyqueues.analysis.achievable.assumptions import preemptive_obstacle, require_station
+from manyqueues.analysis.method import refuse
+from manyqueues.errors import InputError, MethodError, UnstableError
+from manyqueues.models import Station
+
+
+def erlang_c(servers: int, load: float) -> float:
+    """The probability that an arrival must wait in an M/M/c queue, given the load per server.
+
+    Examples
+    --------
+    >>> round(erlang_c(2, 0.5), 6)
+    0.333333
+    """
+    from scipy.special import pdtr
+
+    if as_integer(servers) < 1 or not load >= 0:
+        raise InputError(f"expected a server or more and a load from 0, got {servers} and {load}")
+    if load >= 1:
+        raise UnstableError(f"the system is unstable: its load is {load:.6g}, not below 1")
+    if load == 0:
+        return 0.0
+    offered = servers * load
+    all_busy = math.exp(servers * math.log(offered) - offered - math.lgamma(servers + 1))
+    return all_busy / (all_busy + (1 - load) * float(pdtr(servers - 1, offered)))
+
+
+def initial_delay(model: Station) -> float:
+    """The mean time from an arrival until some server is free, which no rule changes.
+
+    It is equation (2) of Federgruen and Groenevelt (1988) for one server, and the numerator of
+    their (11), corrected, for several. That is an approximation unless service is exponential.
+    """
+    require_station("the initial delay", model)
+    residual = float(model.arrival_rates @ model.service_second_moments) / 2
+    if model.servers == 1:
+        return residual
+    return erlang_c(model.servers, model.load) * residual / (model.load * model.servers**2)
+
+
+def nonpreemptive_waits(model: Station) -> Array:
+    """Mean waits under the ``fifo``, ``priority`` or ``dynamic`` discipline.
+
+    These solve equation (18) of Federgruen and Groenevelt (1988), of which the first two
+    disciplines are special cases. With several servers they are approximations unless service is
+    exponential. A class without arrivals gets the wait that one rare customer would have.
+
+    Examples
+    --------
+    >>> jobs = {"arrival": {"rate": 0.25}, "service": {"mean": 1}}
+    >>> classes = [jobs | {"name": "a", "weight": 5}, jobs | {"name": "b", "weight": 1}]
+    >>> nonpreemptive_waits(Station(discipline="dynamic", classes=classes)).round(9).tolist()
+    [0.75, 1.25]
+    """
+    delay = initial_delay(model)
+    if model.discipline == "preemptive":
+        raise MethodError("these waits need a non-preemptive discipline")
+    leagues, weights = _leagues_and_weights(model)
+    loads, waits, above = model.loads, np.empty(len(leagues)), 0.0
+    for league in np.unique(leagues):
+        members = np.flatnonzero(leagues == league)
+        members = members[np.argsort(-weights[members], kind="stable")]
+        waits[members] = delay * _league_waits(loads[members], weights[members], above)
+        above += loads[members].sum()
+    return waits
+
+
+def preemptive_waits(model: Station) -> Array:
+    """Exact mean waits under preemptive priority, with several servers and one exponential service.
+
+    The first few classes never notice the rest, so together they form an M/M/c queue. Each class
+    accounts for what it adds to that queue's length. A class without arrivals gets NaN.
+    """
+    require_station("the preemptive formula", model)
+    refuse("the preemptive formula", preemptive_obstacle(model))
+    queues = [erlang_c(model.servers, load) * load / (1 - load) for load in model.loads.cumsum()]
+    rates = model.arrival_rates
+    return np.diff(queues, prepend=0.0) / np.where(rates > 0, rates, np.nan)
+
+
+def _leagues_and_weights(model: Station) -> tuple[np.ndarray, Array]:
+    count = len(model.classes)
+    if model.discipline == "dynamic":
+        leagues, weights = zip(*((c.league, c.weight) for c in model.classes), strict=True)
+        return np.array(leagues), np.array(weights)
+    return np.arange(count) if model.discipline == "priority" else np.zeros(count), np.ones(count)
+
+
+def _league_waits(loads: Array, weights: Array, above: float) -> Array:
+    """Waits in units of the initial delay, for falling weights, below this much other load.
+
+    Work conservation makes the equations triangular (Lemma 3), so they are solved from the last.
+    """
+    in_arrival_order = 1 / (1 - above - loads.sum())
+    waits = np.empty(len(loads))
+    for p in reversed(range(len(loads))):
+        passed = (loads[p + 1 :] * waits[p + 1 :]) @ (1 - weights[p + 1 :] / weights[p])
+        overtaking = above + loads[:p] @ (1 - weights[p] / weights[:p])
+        waits[p] = (in_arrival_order - passed) / (1 - overtaking)
+    return waits

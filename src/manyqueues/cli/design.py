@@ -1,0 +1,111 @@
+"""The command that turns target waits or costs into a priority rule and a model file."""
+
+import json
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+import yaml
+
+import manyqueues
+from manyqueues._output import write_whole
+from manyqueues._text import printable
+from manyqueues.cli import options, terminal
+from manyqueues.errors import InputError
+
+if TYPE_CHECKING:
+    from manyqueues.analysis.achievable import Design
+
+_HOW_TO_SERVE = (
+    "Serve the first league with anyone waiting, and within it the largest weight times wait."
+)
+
+
+def design(
+    model: options.ModelFile,
+    target: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME=WAIT", help="A class's longest mean wait; repeatable."),
+    ] = None,
+    cost: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME=COST", help="A class's cost per unit of mean wait; repeatable."),
+    ] = None,
+    power: Annotated[
+        float, typer.Option(help="Charge each cost on the mean wait raised to this power.")
+    ] = 1,
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="The model to write; by default ./MODEL-designed.yml."),
+    ] = None,
+    force: Annotated[bool, typer.Option("--force", help="Replace FILE if it exists.")] = False,
+    as_json: options.AsJson = False,
+) -> None:
+    """Find the priority rule that meets target waits, or costs least, and write it as a model.
+
+    Classes left out are served last. If no rule meets the targets, the nearest one is shown and
+    written, with the classes at fault, and the exit status is 1.
+    """
+    from manyqueues.analysis import achievable
+
+    if bool(target) == bool(cost):
+        raise InputError("give either --target NAME=WAIT or --cost NAME=COST, once for each class")
+    station: Any = manyqueues.load(model)
+    plan = achievable.design(
+        station, targets=_by_name("--target", target), costs=_by_name("--cost", cost), power=power
+    )
+    path = out or Path(f"{model.stem}-designed.yml")
+    _write(plan.model.to_dict(), path, source=model, force=force)
+    if as_json:
+        terminal.print_json(plan.to_dict() | {"file": str(path)})
+    else:
+        _print(plan)
+        print(f"Wrote {printable(str(path))}")
+    if not plan.met:
+        sys.exit(1)
+
+
+def _by_name(option: str, pairs: list[str] | None) -> dict[str, str] | None:
+    values: dict[str, str] = {}
+    for pair in pairs or ():
+        name, _, value = pair.rpartition("=")
+        if not name:
+            raise InputError(f"{option}: expected a class and a number, as in a=2.5, got {pair!r}")
+        if name in values:
+            raise InputError(f"{option}: class {name!r} is given twice")
+        values[name] = value
+    return values or None
+
+
+def _write(content: dict[str, Any], path: Path, *, source: Path, force: bool) -> None:
+    if path.is_dir():
+        raise InputError(f"--out: {path} is a folder; name a file")
+    if path.exists() and not force:
+        what = "is the model being read" if path.samefile(source) else "already exists"
+        raise InputError(f"{path} {what}: give another --out, or --force to replace it")
+    if path.suffix.lower() == ".json":
+        write_whole(path, json.dumps(content, indent=2) + "\n")
+    else:
+        text = yaml.safe_dump(content, sort_keys=False, default_flow_style=None, allow_unicode=True)
+        write_whole(path, text)
+
+
+def _print(plan: "Design") -> None:
+    if not plan.targets:
+        outcome = f"The least cost is {plan.cost:.6g}"
+    elif plan.met:
+        outcome = "This rule meets every target"
+    else:
+        outcome = "No rule meets every target; this one comes nearest"
+    kind = "exact" if plan.exact else "an approximation"
+    print(f"{outcome} ({kind}, at load {plan.model.load:.6g})")
+    shown = ["name", "league", "weight", "mean_wait"] + ["target"] * bool(plan.targets)
+    terminal.print_table(
+        [key.replace("_", " ") for key in shown],
+        ([row[key] for key in shown] for row in plan.to_dict()["rows"]),
+    )
+    print(_HOW_TO_SERVE)
+    if plan.at_fault:
+        print(f"At fault: {printable(', '.join(plan.at_fault))}")
+    terminal.print_notes(plan.notes)
