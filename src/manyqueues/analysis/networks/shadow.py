@@ -1,0 +1,88 @@
+"""Sevcik's shadow approximation."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from manyqueues._values import Array
+from manyqueues.analysis.method import refuse
+from manyqueues.analysis.networks.approximate import general_recursion
+from manyqueues.analysis.networks.lattice import lattice_obstacle
+from manyqueues.analysis.networks.network import LEAST_SHARE, Network, NetworkMeans, ahead
+from manyqueues.analysis.networks.product_form import product_form_obstacle, product_form_recursion
+from manyqueues.analysis.networks.residence import variability_notes
+from manyqueues.errors import MethodError
+from manyqueues.models import ClosedNetwork
+
+MAX_SHADOW_STEPS = 300
+_TYPICAL_STEPS = 15
+_TOLERANCE = 1e-10
+
+
+def shadow_approximation(model: ClosedNetwork) -> NetworkMeans:
+    """Approximate one or several preemptive nodes by a slowed private server for each class.
+
+    A class's service time is divided by the share of the server that the higher classes leave, and
+    the network is solved again until those shares settle (Sevcik 1977, as given in Pattipati's
+    Lecture 10, "Extension to Multi-class Queuing Networks - 2" to "- 4"). Only the mean of a
+    preemptive node's service time is used. FIFO nodes are as in `fifo_mva`.
+
+    Raises
+    ------
+    ImpliedOverloadError
+        If the result would keep a server busy more than all of the time.
+    MethodError
+        If classes meet at a non-preemptive priority node, the population is too large, or the
+        iteration does not converge.
+    """
+    refuse("the shadow approximation", shadow_obstacle(model))
+    network = Network.of(model)
+    shadows, origins = _with_shadows(network)
+    is_shadow = network.under("preemptive")[origins] & (shadows.visits > 0)
+    exact_inside = _product_form_elsewhere(network)
+    shares = np.ones_like(shadows.services)
+    for _ in range(MAX_SHADOW_STEPS):
+        slowed = replace(shadows, services=shadows.services / shares)
+        solved = product_form_recursion(slowed) if exact_inside else general_recursion(slowed)
+        throughputs, numbers = solved[:2]
+        left = 1 - ahead(throughputs[:, None] * network.demands)[:, origins]
+        previous, shares = shares, np.where(is_shadow, np.maximum(left, LEAST_SHARE), 1.0)
+        # A share is 1 less a utilization, so however small it has that utilization's rounding.
+        if np.allclose(shares, previous, rtol=_TOLERANCE, atol=LEAST_SHARE / 10):
+            merged: Array = numbers @ np.eye(len(model.nodes))[origins]
+            return network.approximate_means(throughputs, merged, *variability_notes(network))
+    raise MethodError(f"the shadow iteration did not converge in {MAX_SHADOW_STEPS} steps")
+
+
+def shadow_obstacle(model: ClosedNetwork) -> str | None:
+    """Why `shadow_approximation` does not apply."""
+    network = Network.of(model)
+    if (flagged := network.under("priority")).any():
+        return f"does not cover non-preemptive priority, as at node {network.first_node(flagged)!r}"
+    passes = _TYPICAL_STEPS * (1 if _product_form_elsewhere(network) else len(network.populations))
+    return lattice_obstacle(network.populations, len(_with_shadows(network)[1]), passes)
+
+
+def _product_form_elsewhere(network: Network) -> bool:
+    shared = tuple("ps" if name == "preemptive" else name for name in network.disciplines)
+    return product_form_obstacle(replace(network, disciplines=shared)) is None
+
+
+def _with_shadows(network: Network) -> tuple[Network, list[int]]:
+    """The network with each preemptive node split by class, and the node behind each new one."""
+    classes = len(network.populations)
+    origins, admitted = [], []
+    for k, discipline in enumerate(network.disciplines):
+        split = discipline == "preemptive"
+        groups = np.eye(classes)[network.visits[:, k] > 0] if split else np.ones((1, classes))
+        origins += [k] * len(groups)
+        admitted += list(groups)
+    names = (network.disciplines[k] for k in origins)
+    shadows = replace(
+        network,
+        disciplines=tuple("ps" if name == "preemptive" else name for name in names),
+        visits=network.visits[:, origins] * np.transpose(admitted),
+        services=network.services[:, origins],
+        scvs=network.scvs[:, origins],
+    )
+    return shadows, origins

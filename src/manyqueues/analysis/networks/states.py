@@ -1,0 +1,199 @@
+"""The states of an exponential network: counting them, and then listing them."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import combinations, product
+
+import numpy as np
+
+from manyqueues._values import Array
+from manyqueues.analysis.networks.lattice import big, levels, vector_count
+from manyqueues.analysis.networks.network import Indices, Network
+from manyqueues.errors import MethodError
+from manyqueues.models import ClosedNetwork
+
+# Counting keeps a number for each population vector.
+MAX_COUNTED_VECTORS = 1_000_000
+Counts = tuple[int, ...]
+# The numbers of each class at a node, and the classes that are committed to be served next, in
+# order: everybody at a FIFO node, the one in service at a non-preemptive node, else nobody.
+LocalState = tuple[Counts, tuple[int, ...]]
+
+
+def count_states(model: ClosedNetwork) -> int:
+    """Count the states of a network's Markov chain without building it.
+
+    A state gives the number of each class at each node, the order of the classes in each FIFO
+    queue, and the class in service at each non-preemptive node.
+
+    Raises
+    ------
+    MethodError
+        If there are over a million population vectors, which is too many even to count over.
+
+    Examples
+    --------
+    >>> from manyqueues import ClosedClass, Node
+    >>> times = {"a": {"mean": 1}, "b": {"mean": 2}}
+    >>> classes = [ClosedClass(name=name, population=1) for name in times]
+    >>> nodes = [Node(name=kind, discipline=kind, service=times) for kind in ("fifo", "ps")]
+    >>> count_states(ClosedNetwork(classes=classes, nodes=nodes))
+    5
+    """
+    network = Network.of(model)
+    if not any(remembers(network, k) for k in range(len(model.nodes))):
+        return count_placements(network)
+    vectors = vector_count(network.populations)
+    if vectors > MAX_COUNTED_VECTORS:
+        raise MethodError(f"cannot count the states over {big(vectors)} population vectors")
+    # The ways to arrange each population over the nodes so far, as Python's unbounded integers.
+    ways = np.zeros([n + 1 for n in network.populations], dtype=object)
+    ways.flat[0] = 1
+    for k in range(len(model.nodes)):
+        visitors = np.flatnonzero(network.visits[:, k]).tolist()
+        ways = _with_node(ways, remembers(network, k), visitors)
+    return int(ways.flat[-1])
+
+
+def count_placements(network: Network) -> int:
+    """The ways to share out each class over its nodes: a lower bound on the states."""
+    nodes = np.count_nonzero(network.visits, axis=1).tolist()
+    pairs = zip(network.populations, nodes, strict=True)
+    return math.prod(math.comb(n + k - 1, k - 1) for n, k in pairs)
+
+
+def remembers(network: Network, node: int) -> str | None:
+    """What a node's state holds beyond its numbers: the ``order``, the class ``served``, or None.
+
+    Equal service rates do not excuse a FIFO node. Without a product form, its possible orders
+    are not equally likely.
+    """
+    if np.count_nonzero(network.visits[:, node]) < 2:
+        return None
+    return {"fifo": "order", "priority": "served"}.get(network.disciplines[node])
+
+
+def _with_node(ways: np.ndarray, memory: str | None, visitors: list[int]) -> np.ndarray:
+    """Multiply the generating function of ``ways`` by that of one node's states."""
+    if memory == "order":  # 1 / (1 - sum of z)
+        flat, below = ways.flatten(), ways.flatten()[:1]
+        for level in levels(tuple(size - 1 for size in ways.shape)):
+            for i in visitors:
+                flat[level.points] += below[level.less_one[i]] * (level.populations[:, i] > 0)
+            below = flat[level.points]
+        return flat.reshape(ways.shape)
+    unordered = ways
+    for i in visitors:  # the product of 1 / (1 - z)
+        unordered = unordered.cumsum(axis=i)
+    if memory is None:
+        return unordered
+    total = ways.copy()
+    for i in visitors:  # empty, or one in service and any numbers waiting
+        total.swapaxes(0, i)[1:] += unordered.swapaxes(0, i)[:-1]
+    return total
+
+
+@dataclass(frozen=True)
+class NodeTable:
+    """One node's states, a row each, with a column for each class.
+
+    ``rates`` are those of completing a service. ``joined``, ``left`` and ``rejoined`` are the rows
+    reached when a customer arrives, completes and goes elsewhere, or completes and comes straight
+    back; they are -1 where that cannot happen.
+    """
+
+    counts: Indices
+    rates: Array
+    joined: Indices
+    left: Indices
+    rejoined: Indices
+
+
+def list_states(network: Network) -> tuple[Indices, list[NodeTable]]:
+    """Every state as a row that holds each node's row in its table, and those tables."""
+    shares = [
+        _shares(n, visits > 0)
+        for n, visits in zip(network.populations, network.visits, strict=True)
+    ]
+    placements = np.indices([len(share) for share in shares]).reshape(len(shares), -1)
+    origin = np.arange(placements.shape[1])
+    states, tables = np.empty((len(origin), 0), dtype=np.int64), []
+    for k in range(len(network.disciplines)):
+        ranges = [range(share[:, k].min(), share[:, k].max() + 1) for share in shares]
+        groups = [_arrangements(counts, remembers(network, k)) for counts in product(*ranges)]
+        tables.append(_node_table(network, k, [state for group in groups for state in group]))
+        sizes = np.array([len(group) for group in groups])
+        offsets = [s[p, k] - r.start for s, p, r in zip(shares, placements, ranges, strict=True)]
+        group = np.ravel_multi_index(offsets, [len(r) for r in ranges])[origin]
+        # Each state so far branches into the arrangements of the customers that it puts here.
+        parent = np.repeat(np.arange(len(group)), sizes[group])
+        within = np.arange(len(parent)) - (np.cumsum(sizes[group]) - sizes[group])[parent]
+        rows = (np.cumsum(sizes) - sizes)[group[parent]] + within
+        states, origin = np.column_stack([states[parent], rows]), origin[parent]
+    return states, tables
+
+
+def _shares(population: int, visited: np.ndarray) -> Indices:
+    """Every way to put one class at its nodes, by the positions of bars among stars."""
+    slots = population + int(visited.sum()) - 1
+    bars = [(-1, *inner, slots) for inner in combinations(range(slots), int(visited.sum()) - 1)]
+    shares = np.zeros((len(bars), len(visited)), dtype=np.int64)
+    shares[:, visited] = np.diff(bars) - 1
+    return shares
+
+
+def _arrangements(counts: Counts, memory: str | None) -> list[LocalState]:
+    if memory is None or not any(counts):
+        return [(counts, ())]
+    if memory == "served":
+        return [(counts, (i,)) for i, count in enumerate(counts) if count]
+    return [(counts, order) for order in _orders(counts)]
+
+
+def _orders(counts: Counts) -> Iterator[tuple[int, ...]]:
+    """The distinct queues of these customers: the last class is slotted into those of the rest."""
+    last = len(counts) - 1
+    if last == 0:
+        yield (0,) * counts[0]
+        return
+    for others in _orders(counts[:-1]):
+        for places in combinations(range(sum(counts)), counts[-1]):
+            order = list(others)
+            for place in places:
+                order.insert(place, last)
+            yield tuple(order)
+
+
+def _node_table(network: Network, node: int, states: list[LocalState]) -> NodeTable:
+    discipline, memory = network.disciplines[node], remembers(network, node)
+    counts = np.array([state[0] for state in states])
+    if memory:
+        heads = np.array([queue[0] if queue else -1 for _, queue in states])
+        effort = heads[:, None] == np.arange(counts.shape[1])
+    elif discipline == "delay":
+        effort = counts
+    elif discipline == "ps":
+        effort = counts / np.maximum(counts.sum(axis=1, keepdims=True), 1)
+    else:
+        effort = (counts > 0) & (counts.cumsum(axis=1) == counts)
+    services = network.services[:, node]
+    rates = effort / np.where(services > 0, services, np.inf)
+
+    rows = {state: row for row, state in enumerate(states)}
+
+    def row_of(counts: Counts, queue: tuple[int, ...]) -> int:
+        if memory == "served":
+            queue = queue[:1] or tuple(i for i, count in enumerate(counts) if count)[:1]
+        return rows.get((counts, queue if memory else ()), -1)
+
+    joined, left, rejoined = np.full((3, *counts.shape), -1)
+    for i in np.flatnonzero(services).tolist():
+        joined[:, i] = [row_of((*n[:i], n[i] + 1, *n[i + 1 :]), (*q, i)) for n, q in states]
+        serving = np.flatnonzero(rates[:, i])
+        busy = [states[row] for row in serving]
+        left[serving, i] = [row_of((*n[:i], n[i] - 1, *n[i + 1 :]), q[1:]) for n, q in busy]
+        # A customer who comes straight back is in the queue before the server chooses again.
+        back = (i,) if memory == "order" else ()
+        rejoined[serving, i] = [row_of(n, q[1:] + back) for n, q in busy]
+    return NodeTable(counts, rates, joined, left, rejoined)
