@@ -3,6 +3,7 @@
 from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Any
 
+from manyqueues._display import html_table
 from manyqueues.analysis.registry import applicable, solve
 from manyqueues.errors import MethodError, UnstableError
 from manyqueues.models import Model, as_model
@@ -72,7 +73,30 @@ class Comparison:
         import pandas as pd
 
         frame = pd.DataFrame(map(asdict, self.rows), columns=list(ComparedRow.__annotations__))
-        return frame.set_index(["name", "method"])
+        numbers = dict.fromkeys(("value", "simulated", "half_width", "error"), float)
+        return frame.astype(numbers).set_index(["name", "method"])
+
+    def _repr_html_(self) -> str:
+        if not self.results:
+            return self.simulation._repr_html_()
+        rows = [
+            {
+                "name": row.name,
+                "method": row.method,
+                "kind": "exact" if row.exact else "approximate",
+                self.measure: row.value,
+                "simulated": row.simulated,
+                "half_width": row.half_width,
+                "error %": None if row.error is None else round(100 * row.error, 2),
+            }
+            for row in self.rows
+        ]
+        notes = [
+            *self.simulation.notes,
+            *(f"{name}: {note}" for name, result in self.results.items() for note in result.notes),
+            *(f"{name} gave no answer: {why}" for name, why in self.failures.items()),
+        ]
+        return html_table(self.simulation._headline(), rows, notes)
 
 
 def compare(model: Model, **options: Any) -> Comparison:

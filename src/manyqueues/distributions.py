@@ -3,9 +3,13 @@
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any
 
-from manyqueues._values import as_integer, as_number
+from pydantic_core import core_schema
+
+from manyqueues import _limits
+from manyqueues._values import as_integer, as_number, keyword, located, shown, with_known_keys
 from manyqueues.errors import ModelError, unknown
 
 FAMILIES = (
@@ -20,9 +24,9 @@ FAMILIES = (
 )
 KEYS = ("mean", "rate", "scv", "distribution", "stages", "samples")
 _SCV_RANGE = {
-    "gamma": (0.0, math.inf),
-    "hyperexponential": (1.0, math.inf),
-    "lognormal": (0.0, math.inf),
+    "gamma": (0.0, _limits.SCV),
+    "hyperexponential": (1.0, _limits.SCV),
+    "lognormal": (0.0, _limits.SCV),
     "uniform": (0.0, 1 / 3),
 }
 
@@ -79,6 +83,9 @@ class Time:
             mean = _mean(mean, rate)
             stages = _stages(stages) if family == "erlang" else None
             scv = _scv(family, scv, stages)
+        if mean and not _limits.SHORTEST <= mean <= _limits.LONGEST:
+            bounds = f"{_limits.SHORTEST:g} and {_limits.LONGEST:g}"
+            raise ModelError(f"a mean of {mean:g} is outside the limits of {bounds}")
         if mean == 0 or scv == 0:
             family, scv, stages, observed = "deterministic", 0.0, None, None
         # The class is frozen, so that a validated model cannot be changed behind its back.
@@ -148,6 +155,11 @@ class Time:
             fields["stages"] = self.stages
         return fields
 
+    @classmethod
+    def __get_pydantic_core_schema__(cls, *_: object) -> Any:
+        """Let a field or a notebook's parameter be typed as a time, or as a collection of them."""
+        return core_schema.no_info_plain_validator_function(as_time)
+
     def __repr__(self) -> str:
         if self.samples is not None:
             return f"Time(samples=<{len(self.samples)} values with mean {self.mean:g}>)"
@@ -160,20 +172,32 @@ def as_time(value: object) -> Time:
         return value
     if not isinstance(value, Mapping):
         raise ModelError(
-            f"a time is a mapping such as {{mean: 2}} or {{rate: 0.5}}, got {value!r:.80}"
+            f"a time is a mapping such as {{mean: 2}} or {{rate: 0.5}}, got {shown(value)}"
         )
-    for key in value:
-        if key not in KEYS:
-            raise ModelError(unknown("key", key, KEYS))
-    return Time(**value)
+    return Time(**with_known_keys(value, KEYS))
+
+
+def in_words(time: Time | None) -> str:
+    """A time as a table shows it.
+
+    >>> in_words(Time(mean=2, scv=0.5))
+    'gamma, mean 2, scv 0.5'
+    """
+    if time is None or time.mean == 0:
+        return ""
+    count = f" ({len(time.samples):,} samples)" if time.samples else ""
+    stages = f" ({time.stages} stages)" if time.stages else ""
+    scv = f", scv {time.scv:.4g}" if time.samples or time.distribution in _SCV_RANGE else ""
+    return f"{time.distribution}{count}{stages}, mean {time.mean:.6g}{scv}"
 
 
 def _family(distribution: str | None, scv: object, stages: object, samples: object) -> str:
+    distribution = keyword(distribution)
     if distribution is None:
         implied = (("empirical", samples), ("erlang", stages), ("gamma", scv))
         distribution = next((name for name, given in implied if given is not None), "exponential")
     if distribution not in FAMILIES:
-        raise ModelError(unknown("distribution", distribution, FAMILIES))
+        raise located(unknown("distribution", str(distribution)[:80], FAMILIES), "distribution")
     for key, given, owner in (("stages", stages, "erlang"), ("samples", samples, "empirical")):
         if given is None and distribution == owner:
             raise ModelError(f"an {owner} time needs {key}")
@@ -186,9 +210,9 @@ def _non_negative(key: str, value: object) -> float:
     try:
         number = as_number(value)
     except ModelError as error:
-        raise ModelError(f"{key}: {error}") from None
+        raise located(f"{key}: {error}", key) from None
     if number < 0:
-        raise ModelError(f"{key} must not be negative, got {number:g}")
+        raise located(f"{key} must not be negative, got {number:g}", key)
     return number
 
 
@@ -209,8 +233,8 @@ def _stages(stages: object) -> int:
         count = as_integer(stages)
     except ModelError as error:
         raise ModelError(f"stages: {error}") from None
-    if count < 1:
-        raise ModelError(f"stages must be at least 1, got {count}")
+    if not 1 <= count <= _limits.COUNT:
+        raise ModelError(f"stages must be at least 1 and at most {_limits.COUNT:,}, got {count}")
     return count
 
 
@@ -233,8 +257,13 @@ def _scv(family: str, given: object, stages: int | None) -> float:
 
 def _observations(samples: object) -> tuple[float, ...]:
     if isinstance(samples, str | Mapping) or not isinstance(samples, Iterable):
-        raise ModelError(f"samples must be a list of times, got {samples!r:.80}")
-    observed = tuple(_non_negative(f"samples[{i}]", x) for i, x in enumerate(samples))
+        raise ModelError(f"samples must be a list of times, got {shown(samples)}")
+    given = list(islice(samples, _limits.SAMPLES + 1))
+    if len(given) > _limits.SAMPLES:
+        raise ModelError(f"samples are more than the limit of {_limits.SAMPLES:,}")
+    observed = tuple(_non_negative(f"samples[{i}]", x) for i, x in enumerate(given))
     if not observed:
         raise ModelError("samples must hold at least one time")
+    if max(observed) > _limits.LONGEST:
+        raise ModelError(f"a sample of {max(observed):g} is above the limit of {_limits.LONGEST:g}")
     return observed

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, Generic, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
+from manyqueues._display import html_table
 from manyqueues._values import Array
 from manyqueues.models import ClosedNetwork, Polling, Station
 
@@ -92,7 +93,25 @@ class Result(Generic[RowType]):
         """One row per class or queue, with each node's figures in columns of their own."""
         import pandas as pd
 
-        return pd.json_normalize(self.to_dict()["rows"]).set_index("name")
+        rows = self.to_dict()["rows"]
+        for row in rows:
+            for node, use in row.pop("nodes", {}).items():
+                row.update({f"nodes.{node}.{key}": value for key, value in use.items()})
+        return pd.DataFrame(rows).set_index("name").astype(float)
+
+    def _headline(self) -> str:
+        kind = "exact" if self.exact else "an approximation"
+        return f"Method {self.method} ({kind}) at load {self.load:.6g}."
+
+    def _repr_html_(self) -> str:
+        rows, nodes = [], []
+        for row in _plain(self.rows):
+            name, main = list(row)[:2]  # the half-width belongs beside the measure that it is of
+            for node, use in row.pop("nodes", {}).items():
+                nodes.append({"name": row[name], "node": node, **use})
+            rows.append({key: row[key] for key in (name, main, "half_width")} | row)
+        by_node = html_table("At each node.", nodes) if nodes else ""
+        return html_table(self._headline(), rows, self.notes) + by_node
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -113,6 +132,12 @@ class Simulation(Result[RowType]):
     def half_widths(self) -> Array:
         """Half-widths of the mean waits, or of a closed network's throughputs."""
         return self._column("half_width")
+
+    def _headline(self) -> str:
+        return (
+            f"Simulation at load {self.load:.6g}: {self.customers:,} services, seed {self.seed}, "
+            f"{self.engine} engine, 95% intervals."
+        )
 
 
 def open_rows(

@@ -1,15 +1,16 @@
 """Arguments and options that several commands share."""
 
+from collections.abc import Mapping
 from itertools import islice
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
-import yaml
 from typer.core import TyperCommand
 
 from manyqueues._values import as_integer
 from manyqueues.errors import InputError, ParameterError
+from manyqueues.files.parameter_files import text_values
 
 ModelFile = Annotated[Path, typer.Argument(metavar="MODEL", help="A model file.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON alone.")]
@@ -50,17 +51,12 @@ class TakesParameters(TyperCommand):
         return super().parse_args(ctx, joined)
 
 
-def parameter_values(pairs: list[str] | None) -> dict[str, Any]:
-    """Read each value as YAML. What stays text, such as ``1e6``, the notebook converts."""
-    values = {}
-    for name, _, text in (pair.partition("=") for pair in pairs or ()):
-        if name in values:
-            raise ParameterError(f"parameter {name!r} is given twice")
-        try:
-            values[name] = yaml.safe_load(text)
-        except yaml.YAMLError:
-            raise ParameterError(f"parameter {name!r}: cannot read {text!r:.80}") from None
-    return values
+def parameter_values(
+    pairs: list[str] | None, defaults: Mapping[str, Any] | None = None
+) -> dict[str, Any]:
+    """Read each value as what it looks like, guided by the notebook's ``defaults`` if given."""
+    split = (pair.partition("=") for pair in pairs or ())
+    return text_values([(name, text) for name, _, text in split], defaults)
 
 
 def count(option: str, text: str | None) -> int | None:

@@ -14,6 +14,7 @@ from typing import Any
 import yaml
 
 from manyqueues import _limits
+from manyqueues._values import Location, keyword
 from manyqueues.errors import ModelError
 from manyqueues.files.decoding import decode, problem, read_bytes
 
@@ -23,8 +24,6 @@ _TAGS = {None, "!"} | {
     f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float", "bool", "null", "seq", "map")
 }
 _SURROGATE_PAIR = re.compile(r"\\ud[89ab][0-9a-f]{2}\\ud[c-f][0-9a-f]{2}", re.IGNORECASE)
-
-Location = tuple[str | int, ...]
 
 
 @dataclass(frozen=True)
@@ -37,7 +36,7 @@ class Document:
 
     def problem(self, location: Location, cause: object) -> ModelError:
         """An error at the line of a value, or of the nearest thing that encloses it."""
-        path = _folded(location)
+        path = tuple(map(keyword, location))
         known = (self.lines.get(path[:length]) for length in range(len(path), 0, -1))
         return problem(self.source, next(filter(None, known), None), cause)
 
@@ -78,10 +77,6 @@ def _syntax_problem(error: yaml.MarkedYAMLError, text: str, source: str) -> Mode
     elif error.context and error.context_mark and error.context_mark.line != index:
         cause += f" ({error.context} from line {error.context_mark.line + 1})"
     return problem(source, index + 1, cause)
-
-
-def _folded(location: Location) -> Location:
-    return tuple(step.strip().lower() if isinstance(step, str) else step for step in location)
 
 
 class _Builder:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from manyqueues._values import keyword, located, shown
 from manyqueues.errors import ModelError, unknown
 from manyqueues.models.closed import ClosedClass, ClosedNetwork, Node
 from manyqueues.models.polling import Polling, Queue
@@ -30,10 +31,18 @@ def as_model(content: object) -> Model:
     if isinstance(content, Model):
         return content
     if not isinstance(content, Mapping):
-        raise ModelError(f"a model is a mapping with a kind, got {content!r:.80}")
-    if "kind" not in content:
-        raise ModelError(f"kind: is required, one of {', '.join(_KINDS)}")
-    kind = content["kind"]
+        raise ModelError(f"a model is a mapping with a kind, got {shown(content)}")
+    fields = {str(key): value for key, value in content.items()}
+    kind = keyword(next((value for key, value in fields.items() if keyword(key) == "kind"), None))
+    if kind is None:
+        raise located(f"kind: is required, one of {', '.join(_KINDS)}{_stray(fields)}", "kind")
     if not isinstance(kind, str) or kind not in _KINDS:
-        raise ModelError(f"kind: {unknown('kind', kind, _KINDS)}")
-    return _KINDS[kind](**{str(key): value for key, value in content.items()})
+        raise located(f"kind: {unknown('kind', str(kind)[:80], _KINDS)}", "kind")
+    return _KINDS[kind](**fields)
+
+
+def _stray(fields: Mapping[str, object]) -> str:
+    """Point out a key that no model has, which may be ``kind`` misspelt."""
+    known = dict.fromkeys(key for model in _KINDS.values() for key in model.model_fields)
+    strays = [key[:80] for key in fields if keyword(key) not in known]
+    return f"; {unknown('key', strays[0], known)}" if strays else ""

@@ -1,22 +1,31 @@
 """What the parts of every model share: strict keys, field types and plain errors."""
 
-from collections import Counter
-from collections.abc import Iterable, Mapping
+import unicodedata
+from collections.abc import Iterable, Mapping, Sized
 from typing import Annotated, Any, Self
 
 from pydantic import (
     BaseModel,
     BeforeValidator,
     ConfigDict,
+    Field,
     PlainSerializer,
     PlainValidator,
     ValidationError,
-    model_validator,
 )
 
-from manyqueues._values import as_number, describe
+from manyqueues import _limits
+from manyqueues._values import (
+    Count,
+    as_number,
+    first_problem,
+    keyword,
+    located,
+    shown,
+    with_known_keys,
+)
 from manyqueues.distributions import KEYS, Time, as_time
-from manyqueues.errors import ModelError, unknown
+from manyqueues.errors import ModelError
 
 # Loads and probabilities that add up to 1 on paper may miss it by rounding.
 ROUNDING = 1e-12
@@ -24,8 +33,13 @@ ROUNDING = 1e-12
 
 def _name(value: object) -> str:
     if isinstance(value, bool) or not isinstance(value, str | int) or not str(value).strip():
-        raise ModelError(f"a name is non-empty text, got {value!r}")
-    return str(value)
+        raise ModelError(f"a name is non-empty text, got {shown(value)}")
+    # Names that look alike must be equal, or a route could miss its queue.
+    name = unicodedata.normalize("NFC", str(value)).replace("\xa0", " ").strip()
+    _limits.require_at_most("characters", len(name), _limits.NAME_LENGTH)
+    if not name.isascii() and any(unicodedata.category(c) == "Cs" for c in name):
+        raise ModelError(f"a name must be valid Unicode, got {shown(name)}")
+    return name
 
 
 def _positive_time(value: object) -> Time:
@@ -38,9 +52,11 @@ def _positive_time(value: object) -> Time:
 def _arrival(value: object) -> Time | None:
     if value is None:
         return None
-    if isinstance(value, Mapping) and value.keys() <= set(KEYS) and _is_zero(value.get("rate")):
-        as_time({**value, "rate": 1})  # the other keys must still make sense
-        return None
+    if isinstance(value, Mapping):
+        fields = with_known_keys(value, KEYS)
+        if _is_zero(fields.get("rate")):
+            as_time(fields | {"rate": 1})  # the other keys must still make sense
+            return None
     return _positive_time(value)
 
 
@@ -51,8 +67,17 @@ def _is_zero(value: object) -> bool:
         return False
 
 
+def _few_enough(parts: object) -> object:
+    if isinstance(parts, Sized) and not isinstance(parts, str):
+        _limits.require_at_most("entries", len(parts), _limits.PARTS)
+    return parts
+
+
+ANY_CASE = BeforeValidator(keyword)
+WITHIN_LIMIT = BeforeValidator(_few_enough)
 _AS_MAPPING = PlainSerializer(lambda time: time and time.to_dict())
 
+BoundedCount = Annotated[Count, Field(le=_limits.COUNT)]
 Name = Annotated[str, BeforeValidator(_name)]
 AnyTime = Annotated[Time, PlainValidator(as_time), _AS_MAPPING]
 PositiveTime = Annotated[Time, PlainValidator(_positive_time), _AS_MAPPING]
@@ -65,18 +90,11 @@ class Part(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid")
 
     def __init__(self, /, **fields: Any) -> None:
+        fields = with_known_keys(fields, type(self).model_fields)
         try:
             super().__init__(**fields)
         except ValidationError as error:
-            raise ModelError(describe(error)) from None
-
-    @model_validator(mode="before")
-    @classmethod
-    def _known_keys(cls, fields: Any) -> Any:
-        for key in fields if isinstance(fields, Mapping) else ():
-            if key not in cls.model_fields:
-                raise ModelError(unknown("key", key, cls.model_fields))
-        return fields
+            raise first_problem(error, fields) from None
 
     def replace(self, **changes: Any) -> Self:
         """A validated copy with some fields changed."""
@@ -90,9 +108,10 @@ class Part(BaseModel):
 
 def require_names(field: str, names: Iterable[str]) -> None:
     """Refuse a list of parts that is empty or repeats a name."""
-    counts = Counter(names)
-    if not counts:
-        raise ModelError(f"{field}: give at least one")
-    name, count = counts.most_common(1)[0]
-    if count > 1:
-        raise ModelError(f"{field}: duplicate name {name!r}")
+    seen: set[str] = set()
+    for position, name in enumerate(names):
+        if name in seen:
+            raise located(f"{field}: duplicate name {name!r}", field, position)
+        seen.add(name)
+    if not seen:
+        raise located(f"{field}: give at least one", field)

@@ -1,15 +1,16 @@
 """One server that visits several queues in a cycle."""
 
 from collections.abc import Sequence
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
-from manyqueues._values import Array, Count, Probability
-from manyqueues.distributions import Time
+from manyqueues._display import pairs
+from manyqueues._values import Array, Probability, located
+from manyqueues.distributions import Time, in_words
 from manyqueues.errors import ModelError, UnstableError, unknown
-from manyqueues.models._base import ROUNDING, AnyTime, Name
+from manyqueues.models._base import ANY_CASE, ROUNDING, WITHIN_LIMIT, AnyTime, BoundedCount, Name
 from manyqueues.models._open import OpenModel, Stream
 
 
@@ -23,8 +24,8 @@ class Queue(Stream):
     """
 
     switchover: AnyTime = Time(mean=0)
-    policy: Literal["exhaustive", "gated", "reserved"] = "exhaustive"
-    limit: Count | None = None
+    policy: Annotated[Literal["exhaustive", "gated", "reserved"], ANY_CASE] = "exhaustive"
+    limit: BoundedCount | None = None
     routing: dict[Name, Probability] = Field(default_factory=dict)
 
 
@@ -39,8 +40,8 @@ class Polling(OpenModel):
     0.6
     """
 
-    kind: Literal["polling"] = "polling"
-    queues: tuple[Queue, ...]
+    kind: Annotated[Literal["polling"], ANY_CASE] = "polling"
+    queues: Annotated[tuple[Queue, ...], WITHIN_LIMIT]
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -49,20 +50,30 @@ class Polling(OpenModel):
         for i, queue in enumerate(self.queues):
             for target in queue.routing:
                 if target not in names:
-                    raise ModelError(
-                        f"queues[{i}]: routing: {unknown('queue', target, self.names)}"
-                    )
+                    raise self._bad_routing(i, unknown("queue", target, self.names))
             if (total := sum(queue.routing.values())) > 1 + ROUNDING:
-                raise ModelError(
-                    f"queues[{i}]: routing: probabilities sum to {total:.12g}, above 1"
-                )
+                raise self._bad_routing(i, f"probabilities sum to {total:.12g}, above 1")
         if self.has_routing:
             routes = self.routing_matrix
             can_leave = _reachable(routes.T, routes.sum(axis=1) < 1 - ROUNDING)
             if not can_leave.all():
-                trap = self.names[int(np.argmin(can_leave))]
-                raise ModelError(f"routing: a customer in queue {trap!r} can never leave")
+                raise self._bad_routing(int(np.argmin(can_leave)), "its customers can never leave")
         return self
+
+    def _bad_routing(self, i: int, cause: str) -> ModelError:
+        return located(f"queue {self.queues[i].name!r}: routing: {cause}", "queues", i, "routing")
+
+    def _repr_html_(self) -> str:
+        details = [
+            {
+                "policy": queue.policy,
+                "limit": queue.limit,
+                "switchover": in_words(queue.switchover),
+                "routing": pairs(queue.routing),
+            }
+            for queue in self.queues
+        ]
+        return self._table("Polling system", details)
 
     @property
     def streams(self) -> tuple[Queue, ...]:

@@ -1,14 +1,17 @@
 """Several classes of customer that share one or more servers."""
 
 from collections.abc import Sequence
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
 import numpy as np
-from pydantic import field_validator, model_validator
+from pydantic import Field, field_validator, model_validator
 
-from manyqueues._values import Array, Count, Positive, Probability
+from manyqueues import _limits
+from manyqueues._display import pairs
+from manyqueues._values import Array, Count, Positive, Probability, located
+from manyqueues.distributions import in_words
 from manyqueues.errors import ModelError
-from manyqueues.models._base import Part, PositiveTime
+from manyqueues.models._base import ANY_CASE, WITHIN_LIMIT, BoundedCount, Part, PositiveTime
 from manyqueues.models._open import OpenModel, Stream
 
 
@@ -19,7 +22,7 @@ class Vacation(Part):
     leaves once, and then waits for the next arrival.
     """
 
-    policy: Literal["multiple", "single"]
+    policy: Annotated[Literal["multiple", "single"], ANY_CASE]
     time: PositiveTime
 
 
@@ -30,9 +33,9 @@ class CustomerClass(Stream):
     ``weight`` and ``league`` matter under the ``dynamic`` discipline alone.
     """
 
-    batch: dict[Count, Probability] | None = None
+    batch: dict[Annotated[Count, Field(le=_limits.BATCH)], Probability] | None = None
     weight: Positive | None = None
-    league: Count = 1
+    league: BoundedCount = 1
 
     @field_validator("batch")
     @classmethod
@@ -60,21 +63,34 @@ class Station(OpenModel):
     0.5
     """
 
-    kind: Literal["station"] = "station"
-    servers: Count = 1
-    discipline: Literal["fifo", "priority", "preemptive", "dynamic"] = "fifo"
+    kind: Annotated[Literal["station"], ANY_CASE] = "station"
+    servers: Annotated[Count, Field(le=_limits.SERVERS)] = 1
+    discipline: Annotated[Literal["fifo", "priority", "preemptive", "dynamic"], ANY_CASE] = "fifo"
     vacation: Vacation | None = None
-    classes: tuple[CustomerClass, ...]
+    classes: Annotated[tuple[CustomerClass, ...], WITHIN_LIMIT]
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         self._require_streams("classes")
         if self.vacation and self.servers > 1:
-            raise ModelError(f"vacation: needs a single server, got {self.servers}")
+            raise located(f"vacation: needs a single server, got {self.servers}", "vacation")
         for i, customers in enumerate(self.classes):
             if self.discipline == "dynamic" and customers.weight is None:
-                raise ModelError(f"classes[{i}]: weight: is required under the dynamic discipline")
+                cause = "weight: is required under the dynamic discipline"
+                raise located(f"class {customers.name!r}: {cause}", "classes", i)
         return self
+
+    def _repr_html_(self) -> str:
+        dynamic = self.discipline == "dynamic"
+        details = [
+            {"batch": pairs(c.batch)}
+            | ({"weight": c.weight, "league": c.league} if dynamic else {})
+            for c in self.classes
+        ]
+        title = f"Station with {self.servers} server{'s' * (self.servers > 1)}, {self.discipline}"
+        if self.vacation:
+            title += f", {self.vacation.policy} vacations ({in_words(self.vacation.time)})"
+        return self._table(title, details)
 
     @property
     def streams(self) -> tuple[CustomerClass, ...]:

@@ -2,16 +2,19 @@
 
 import ast
 from collections.abc import Iterable, Mapping
-from typing import Annotated, Any
+from pathlib import Path
+from types import UnionType
+from typing import Annotated, Any, get_args
 
-import yaml
-from pydantic import Field, PlainSerializer, PlainValidator, TypeAdapter, ValidationError
+from pydantic import Field, TypeAdapter, ValidationError
 
-from manyqueues._values import Integer, Number, describe
-from manyqueues.distributions import Time, as_time
+from manyqueues._values import Integer, Number, describe, keyword
+from manyqueues.distributions import Time
 from manyqueues.errors import InputError, ParameterError, unknown
 from manyqueues.files import load
-from manyqueues.models import ClosedNetwork, Polling, Station
+from manyqueues.files.observations import with_samples_read
+from manyqueues.files.parameter_files import from_text, typed
+from manyqueues.models import ClosedNetwork, Model, Polling, Station, as_model
 
 Load = Annotated[Number, Field(gt=0, lt=1)]
 Loads = Annotated[list[Load], Field(min_length=1)]
@@ -23,7 +26,6 @@ EVERY_NOTEBOOK: dict[str, Any] = {
     "heavy_precision": _Precision,
 }
 _MODELS = (Polling, Station, ClosedNetwork)
-_TIME = Annotated[Time, PlainValidator(as_time), PlainSerializer(Time.to_dict)]
 
 
 def validate(namespace: Mapping[str, Any], types: Mapping[str, Any]) -> dict[str, Any]:
@@ -36,7 +38,7 @@ def validate(namespace: Mapping[str, Any], types: Mapping[str, Any]) -> dict[str
         if name not in namespace:
             raise ParameterError(f"parameter {name!r} is not set; is it misspelt above?")
         try:
-            values[name] = _convert(namespace[name], annotation)
+            values[name] = _convert(name, namespace[name], annotation)
         except ValidationError as error:
             raise ParameterError(f"parameter {name!r}: {describe(error)}") from None
         except InputError as error:
@@ -55,21 +57,35 @@ def as_literal(value: Any) -> Any:
     return value.tolist() if hasattr(value, "tolist") else value
 
 
-def _convert(value: object, annotation: Any) -> Any:
-    if annotation is Time:
-        annotation = _TIME
-    elif annotation == list[Time]:
-        annotation = Annotated[list[_TIME], Field(min_length=1)]
-    if isinstance(value, str) and annotation is not str:
-        # papermill's -p passes a list or a mapping on as text.
-        if value.lstrip().startswith(("[", "{")):
-            try:
-                value = yaml.safe_load(value)
-            except yaml.YAMLError:
-                raise ParameterError(f"cannot read {value!r:.80} as a list or mapping") from None
-        elif annotation in _MODELS:
-            value = load(value).to_dict()
-    return TypeAdapter(annotation).validate_python(value)
+def _convert(name: str, value: Any, annotation: Any) -> Any:
+    if annotation == list[Time]:
+        annotation = Annotated[list[Time], Field(min_length=1)]
+    if isinstance(value, str) and annotation is not str and value.lstrip().startswith(("[", "{")):
+        value = from_text(value, name)  # papermill's -p passes a list or a mapping on as text
+    if isinstance(value, Mapping | list):
+        value = with_samples_read({name: value}, Path())[name]
+    choices = get_args(annotation) if isinstance(annotation, UnionType) else (annotation,)
+    if all(choice in _MODELS for choice in choices):
+        return _model(value, choices)
+    adapter = TypeAdapter(annotation)
+    try:
+        # papermill leaves 1e6 as text, which pydantic takes for no whole number.
+        return adapter.validate_python(typed(value))
+    except ValidationError as as_numbers:
+        try:
+            return adapter.validate_python(value)
+        except ValidationError:
+            raise as_numbers from None
+
+
+def _model(value: Any, choices: tuple[Any, ...]) -> Model:
+    kinds = [choice.model_fields["kind"].default for choice in choices]
+    if isinstance(value, Mapping) and "kind" not in map(keyword, value):
+        value = {"kind": kinds[0], **value}
+    model = load(value) if isinstance(value, str | Path) else as_model(value)
+    if model.kind not in kinds:
+        raise ParameterError(f"needs a {' or '.join(kinds)} model, got a {model.kind} model")
+    return model
 
 
 def _injected_names(history: Iterable[str]) -> list[str]:

@@ -1,0 +1,66 @@
+"""Numbers as spreadsheets spell them: decimal commas, grouped thousands and percentages."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+
+from manyqueues._values import as_number, shown
+from manyqueues.errors import ModelError
+
+# 1,234 and 1.234 are each a thousand times apart in the two conventions.
+_EITHER = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
+_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(?P<gap>[.,' ’])\d{3}((?P=gap)\d{3})*(?P<rest>[.,]\d+)?")
+_DECIMAL = re.compile(r"[-+]?\d*([.,])\d+([eE][-+]?\d+)?%?")
+_DATE = re.compile(r"\d{4}-\d\d-\d\d.*|\d\d?[-. ]+[^\W\d]{3,4}\.?|[^\W\d]{3,4}[- ]\d\d?")
+
+
+class NumberReader:
+    """Reads the numbers of one table, whose clear cases settle the unclear ones.
+
+    >>> NumberReader(["0,5", "1,250"], ";").read("1,250")
+    1.25
+    """
+
+    def __init__(self, texts: Iterable[str], delimiter: str | None) -> None:
+        clear = (text for text in map(_plain, texts) if not _EITHER.fullmatch(text))
+        marks = {found[1] for text in clear if (found := _DECIMAL.fullmatch(text))}
+        # Semicolons come with decimal commas so often that a point then needs evidence too.
+        self._marks = marks or (set() if delimiter == ";" else {"."})
+
+    def read(self, cell: str) -> float:
+        """The number in a cell, or a `ModelError` that says why there is none."""
+        text = _plain(cell)
+        if either := _EITHER.fullmatch(text):
+            if self._marks != {either[1]}:
+                whole, decimal = text.replace(either[1], ""), f"{text}0"
+                raise ModelError(f"{cell!r} is ambiguous; write {whole} or {decimal}")
+        elif (grouped := _GROUPED.fullmatch(text)) and grouped["gap"] != (grouped["rest"] or "x")[
+            0
+        ]:
+            text = text.replace(grouped["gap"], "")
+        try:
+            number = as_number(text.removesuffix("%").replace(",", "."))
+        except ModelError:
+            raise ModelError(f"expected a finite number, got {shown(cell)}{_hint(cell)}") from None
+        return number / 100 if text.endswith("%") else number
+
+
+def _plain(text: str) -> str:
+    """Undo full-width digits and narrow spaces, but not superscripts, which change the value."""
+    if text.isascii():
+        return text
+    kept = ("<super>", "<sub>", "<fraction>")
+    return "".join(
+        c if unicodedata.decomposition(c).startswith(kept) else unicodedata.normalize("NFKC", c)
+        for c in text
+    )
+
+
+def _hint(cell: str) -> str:
+    if cell.startswith("="):
+        return "; this formula has no value yet, so open the file in a spreadsheet and save it"
+    if _DATE.fullmatch(cell):
+        return "; a spreadsheet turns 1/3 into a date unless you type =1/3"
+    if re.fullmatch(r"\d+:\d\d(:\d\d)?.*", cell):
+        return "; give times as plain numbers in one unit, not as clock times"
+    return ""
