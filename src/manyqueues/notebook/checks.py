@@ -34,7 +34,7 @@ class Referee:
         half_widths_allowed = _t_quantile(share) / _t_quantile(0.05)
         rounding = 1e-9 * max(abs(exact), abs(simulated))
         gap = abs(exact - simulated)
-        return math.isfinite(gap) and gap <= half_widths_allowed * half_width + rounding
+        return math.isfinite(gap) and bool(gap <= half_widths_allowed * half_width + rounding)
 
 
 def batch_interval(observations: ArrayLike) -> tuple[float, float]:

@@ -107,13 +107,13 @@ class Page:
     ) -> None:
         """Fail the notebook unless two computations agree. NaN agrees with nothing."""
         if not np.allclose(np.asarray(ours, float), np.asarray(theirs, float), rtol, atol):
-            raise CheckFailed(f"it is not true that {claim}: {ours} against {theirs}")
+            raise CheckFailed(f"it is not true that {claim}: {ours!s} against {theirs!s}")
 
     def check_simulated(
         self, exact: ArrayLike, simulated: ArrayLike, half_width: ArrayLike, claim: str
     ) -> None:
         """Fail the notebook if simulation contradicts exact values that no table shows."""
-        columns = (np.ravel(x).tolist() for x in np.broadcast_arrays(exact, simulated, half_width))
+        columns = [np.ravel(x).tolist() for x in np.broadcast_arrays(exact, simulated, half_width)]
         for value, estimate, width in zip(*columns, strict=True):
             if not self._referee.agrees(value, estimate, width):
                 raise CheckFailed(

@@ -57,7 +57,7 @@ class Table:
         unbounded. A printed value is judged against ``recomputed``, or lacking that ``simulated``;
         where it ends in a per cent sign, give ours in per cent too.
         """
-        unbounded = recomputed == math.inf
+        unbounded = bool(recomputed == math.inf)
         recomputed, simulated, half_width = map(_finite, (recomputed, simulated, half_width))
         if simulated is not None and half_width is None:
             raise ValueError(f"{row}, {column}: a simulated value needs its half-width")
@@ -76,7 +76,7 @@ class Table:
             half_width=half_width,
             verdict=verdict,
             note=remarks,
-            exact=exact,
+            exact=bool(exact),
             unbounded=unbounded,
             agrees=agrees,
         )

@@ -14,7 +14,8 @@ def total_service_moments(model: Polling) -> tuple[Array, Array]:
     routes, own = model.routing_matrix, model.service_means
     onward = np.eye(len(own)) - routes
     means = np.linalg.solve(onward, own)
-    return means, np.linalg.solve(onward, model.service_second_moments + 2 * own * (routes @ means))
+    squares = np.linalg.solve(onward, model.service_second_moments + 2 * own * (routes @ means))
+    return means.astype(float), squares.astype(float)
 
 
 def residual_service(model: Polling) -> float:
