@@ -5,7 +5,7 @@ import sys
 import typer
 
 from manyqueues._text import printable
-from manyqueues.cli import analyse, book, design
+from manyqueues.cli import analyse, book, classroom, copy, design, run, sweep
 from manyqueues.cli.options import TakesParameters
 from manyqueues.errors import BuildError, InputError
 
@@ -19,9 +19,15 @@ app = typer.Typer(
 app.command()(analyse.solve)
 app.command()(analyse.simulate)
 app.command()(analyse.compare)
+app.command()(sweep.sweep)
 app.command()(design.design)
 app.command("list")(book.list_notebooks)
+app.command(cls=TakesParameters)(run.run)
+app.command()(copy.copy)
 app.command(cls=TakesParameters)(book.build)
+app.command()(classroom.assignments)
+app.command()(classroom.assign)
+app.command()(classroom.grade)
 
 
 def main() -> None:

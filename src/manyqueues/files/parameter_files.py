@@ -93,7 +93,7 @@ def typed(value: Any, like: Any = None) -> Any:
         if like is not None and keyword(value).lstrip("+-.") in ("nan", "inf", "infinity"):
             raise
         return value
-    if isinstance(like, float) or not number.is_integer():
+    if isinstance(like, float) or (like is None and "." in value) or not number.is_integer():
         return number
     return as_integer(value) if value.isdecimal() or abs(number) < 1e16 else number
 

@@ -1,0 +1,43 @@
+"""The command that reruns one notebook."""
+
+import sys
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from manyqueues._text import printable
+from manyqueues.cli.options import Parameters, parameter_values
+
+
+def run(
+    name: Annotated[
+        str,
+        typer.Argument(metavar="NAME", help="A notebook's name, or the path of an .ipynb file."),
+    ],
+    out: Annotated[Path, typer.Option(metavar="DIR", help="Where to write the results.")],
+    parameters: Parameters = None,
+    files: Annotated[
+        list[Path] | None,
+        typer.Option(
+            "--file", "-f", metavar="FILE", help="Parameters, or an earlier run's record.yml."
+        ),
+    ] = None,
+) -> None:
+    """Run a notebook with your parameters, and write its page, tables and a record of the run.
+
+    A value is a number such as 1e6, a list such as "[0.5, 0.9]", or for a model the name of a
+    file. Later files override earlier ones, and -p overrides them all.
+    """
+    from manyqueues.publishing import catalog, run_record
+
+    notebook = catalog.find(name)
+    values: dict[str, Any] = {}
+    for path in files or ():
+        values |= run_record.read_parameters(path, notebook)
+    values |= parameter_values(parameters, notebook.parameters)
+
+    from manyqueues.publishing.rerun import rerun
+
+    for path in rerun(notebook, values, out, progress=sys.stderr.isatty()):
+        print(printable(str(path)))

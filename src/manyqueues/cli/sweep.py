@@ -1,0 +1,61 @@
+"""The command that compares methods with simulation over a range of one field."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import manyqueues
+from manyqueues._text import printable
+from manyqueues.cli import options
+
+
+def sweep(
+    model: options.ModelFile,
+    vary: Annotated[
+        str,
+        typer.Option(
+            metavar="FIELD", help="load, or a field such as servers or urgent.service.scv."
+        ),
+    ] = "load",
+    values: Annotated[
+        str | None,
+        typer.Option(
+            metavar="LIST",
+            help="Such as 0.5,0.8,0.9 or FIRST:LAST:STEP. For the load, 0.1:0.9:0.1 by default.",
+        ),
+    ] = None,
+    out: Annotated[Path, typer.Option(metavar="DIR", help="Where to write.")] = Path("sweep"),
+    seed: options.Seed = None,
+    customers: options.Customers = None,
+    precision: options.Precision = None,
+    budget: options.Budget = None,
+    engine: options.Engine = "fast",
+    jobs: options.Jobs = 1,
+    scheduler: options.Scheduler = None,
+) -> None:
+    """Compare every method with simulation as one field varies, in a CSV file and a plot.
+
+    Each point is saved as it finishes. Repeat the command to resume after an interruption.
+    """
+    from manyqueues.sweeping.run import run_sweep
+    from manyqueues.sweeping.variation import variation
+
+    settings = {
+        "seed": seed,
+        "customers": options.count("--customers", customers),
+        "precision": precision,
+        "budget": options.count("--budget", budget),
+        "engine": engine,
+    }
+    written = run_sweep(
+        variation(manyqueues.load(model), vary, values),
+        settings,
+        out,
+        jobs=jobs,
+        scheduler=scheduler,
+        report=lambda line: print(printable(line), file=sys.stderr, flush=True),
+    )
+    for path in written:
+        print(printable(str(path)))

@@ -1,0 +1,73 @@
+"""Markdown with LaTeX as HTML with MathML, which browsers typeset with no script or network."""
+
+import re
+from collections.abc import Sequence
+from html import escape
+from typing import Any
+
+from markdown_it import MarkdownIt
+from markdown_it.token import Token
+from math_core import LatexError, LatexToMathML
+from mdit_py_plugins.dollarmath import dollarmath_plugin
+
+_MATHML = LatexToMathML(
+    allow_unreliable_rendering=True,
+    fancy_error=False,
+    macros={"substack": r"\begin{subarray}{c}#1\end{subarray}"},
+)
+_TAG = re.compile(r"\\tag(\*?)\{([^{}]*)\}")
+_TEXT = re.compile(r"\\text\{((?:[^{}]|\{[^{}]*\})*)\}")
+
+
+class Markup:
+    """Renders one page's Markdown. ``untypeset`` collects the formulas that stay as LaTeX."""
+
+    def __init__(self) -> None:
+        self.untypeset: list[str] = []
+        # Raw HTML is off, so that no name in computed prose can become markup.
+        self._markdown = MarkdownIt("commonmark", {"html": False}).enable("table")
+        self._markdown.use(dollarmath_plugin, allow_labels=False, double_inline=True)
+        self._markdown.core.ruler.push("local_links", _drop_links_into_the_book)
+        for kind in ("math_inline", "math_inline_double", "math_block"):
+            self._markdown.add_render_rule(kind, lambda _, tokens, k, *__: self._math(tokens[k]))
+
+    def block(self, markdown: str) -> str:
+        """Paragraphs, headings and displayed equations."""
+        return self._markdown.render(markdown)
+
+    def inline(self, markdown: str) -> str:
+        """A title or caption."""
+        return self._markdown.renderInline(markdown)
+
+    def _math(self, token: Token) -> str:
+        displayed = token.type != "math_inline"
+        latex = _TEXT.sub(_without_inner_maths, _TAG.sub("", token.content))
+        try:
+            mathml = _MATHML.convert_with_local_state(latex, displaystyle=displayed)
+        except LatexError as error:
+            self.untypeset.append(f"{' '.join(token.content.split())[:80]} ({error})")
+            return f'<code class="mq-latex">{escape(token.content)}</code>'
+        if not displayed:
+            return mathml
+        labels = (text if star else f"({text})" for star, text in _TAG.findall(token.content))
+        tag = f'<span class="mq-tag">{self.inline(" ".join(labels))}</span>'
+        return f'<span class="mq-equation"><span class="mq-formula">{mathml}</span>{tag}</span>\n'
+
+
+def _without_inner_maths(text: re.Match[str]) -> str:
+    r"""Rewrite ``\text{if $x$}`` as ``\text{if }x``, which the converter needs."""
+    pieces = re.split(r"(?<!\\)\$", text[1])
+    joined = "".join(p if k % 2 else rf"\text{{{p}}}" for k, p in enumerate(pieces) if p)
+    return text[0] if len(pieces) == 1 else f"{{{joined}}}"
+
+
+def _drop_links_into_the_book(state: Any) -> None:
+    """The page stands alone, so a link to another page of the book keeps only its text."""
+    for block in state.tokens:
+        tokens: Sequence[Token] = block.children or ()
+        dropping = False
+        for token in tokens:
+            if token.type == "link_open":
+                dropping = not re.match("https?://", str(token.attrGet("href")))
+            if dropping and token.type in ("link_open", "link_close"):
+                token.hidden = True
