@@ -1,0 +1,140 @@
+"""The commands that list, issue and grade assignments."""
+
+import sys
+from pathlib import Path
+from statistics import mean, median
+from typing import Annotated
+
+import typer
+
+from manyqueues._text import printable
+from manyqueues.cli.options import Jobs
+from manyqueues.cli.terminal import print_notes, print_table, progress
+from manyqueues.errors import InputError
+
+_NAME_HELP = "One of the book's assignments, or the path of your own .py file."
+_TIMEOUT_SECONDS = 300
+_FILES_LISTED = 10
+
+AcceptChanges = Annotated[
+    bool, typer.Option("--accept-changes", help="Go on though the assignment has changed.")
+]
+
+
+def assignments(
+    name: Annotated[
+        str | None, typer.Argument(metavar="[NAME]", help="Print this one's file, to copy.")
+    ] = None,
+) -> None:
+    """List the book's assignments, or print one as a start for your own."""
+    from manyqueues.classroom.catalog import SHIPPED, find
+
+    if name is not None:
+        sys.stdout.buffer.write(find(name).code)
+        return
+    found = [find(each).assignment for each in SHIPPED]
+    print_table(
+        ["name", "title", "questions", "points"],
+        ([each.name, each.title, len(each.questions), each.points] for each in found),
+    )
+
+
+def assign(
+    name: Annotated[str, typer.Argument(metavar="NAME", help=_NAME_HELP)],
+    roster: Annotated[Path, typer.Option(metavar="FILE", help="The class list: CSV, TSV or xlsx.")],
+    out: Annotated[Path, typer.Option(metavar="DIR", help="Where to write the notebooks.")],
+    key: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="DIR", help="Where to keep the key; by default beside them, as DIR-key."
+        ),
+    ] = None,
+    seed: Annotated[
+        str | None,
+        typer.Option(metavar="SECRET", help="The secret; by default random, which is safest."),
+    ] = None,
+    id_column: Annotated[
+        str | None, typer.Option(metavar="HEADING", help="The roster's column of IDs.")
+    ] = None,
+    name_column: Annotated[
+        str | None, typer.Option(metavar="HEADING", help="The roster's column of names.")
+    ] = None,
+    accept_changes: AcceptChanges = False,
+) -> None:
+    """Write each student a notebook with their own numbers. Nothing is ever overwritten."""
+    from manyqueues import classroom
+
+    with progress("Issuing") as report:
+        issue = classroom.assign(
+            name,
+            roster,
+            out,
+            key=key,
+            seed=seed,
+            id_column=id_column,
+            name_column=name_column,
+            accept_changes=accept_changes,
+            progress=report,
+        )
+    kept = f" ({len(issue.kept)} already there, and left alone)" if issue.kept else ""
+    print(printable(f"Notebooks written to {out}: {len(issue.written)}{kept}."))
+    print(printable(f"The key is in {issue.key}. Keep it safe and private: grading needs it."))
+    print_notes(issue.notes)
+
+
+def grade(
+    submissions: Annotated[Path, typer.Argument(metavar="DIR", help="The notebooks handed in.")],
+    key: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="The key that assign wrote; by default DIR-key."),
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Where to write; by default DIR-grades.")
+    ] = None,
+    assignment: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The assignment's file, if it has moved.")
+    ] = None,
+    accept_changes: AcceptChanges = False,
+    execute: Annotated[
+        bool,
+        typer.Option("--execute", help="Run the students' code, with your rights: no sandbox."),
+    ] = False,
+    timeout: Annotated[
+        float | None,
+        typer.Option(
+            metavar="SECONDS", help=f"For each notebook that is run; {_TIMEOUT_SECONDS} by default."
+        ),
+    ] = None,
+    jobs: Jobs = 1,
+) -> None:
+    """Mark the answers saved in a folder of notebooks; write a gradebook and feedback."""
+    from manyqueues import classroom
+
+    if timeout is not None and not execute:
+        raise InputError("--timeout applies only together with --execute")
+    with progress("Grading") as report:
+        book = classroom.grade(
+            submissions,
+            key=key,
+            out=out,
+            assignment=assignment,
+            accept_changes=accept_changes,
+            execute=execute,
+            timeout=_TIMEOUT_SECONDS if timeout is None else timeout,
+            jobs=jobs,
+            progress=report,
+        )
+    scores = [each.score for each in book.grades if each.file]
+    summary = f"Marked {len(scores)} of {len(book.grades)} students"
+    if scores:
+        summary += f": mean {mean(scores):.1f} and median {median(scores):g}, of {book.points:g}"
+    print(f"{summary}.")
+    for each in book.grades:
+        if each.flags:
+            print(printable(f"  {each.id} ({', '.join(each.flags)}): {' '.join(each.notes)}"))
+    if book.unmatched:
+        print(f"Files that match no student, as listed in unmatched.csv: {len(book.unmatched)}.")
+        for file, reason in list(book.unmatched.items())[:_FILES_LISTED]:
+            print(printable(f"  {file} {reason}."))
+    print(printable(f"The gradebook is {book.folder / 'gradebook.csv'}, with feedback beside it."))
+    print_notes(book.notes)
