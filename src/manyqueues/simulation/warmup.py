@@ -129,7 +129,7 @@ def _polling_pace(model: Polling) -> Pace:
     # The work held up by switching accumulates geometrically, at the pace of the spare capacity.
     switching = float(model.switchover_means.sum())
     cycle = switching / slack
-    steady = cycle * max(_waiting_flow(model, routes) @ ahead / slack, visits)
+    steady = cycle * max(float(_waiting_flow(model, routes) @ ahead) / slack, visits)
     steady += _longest_felt([q.switchover for q in model.queues], np.ones(len(rates))) / slack
     for queue, rate, scv in zip(model.queues, rates, scvs, strict=True):
         if queue.limit and rate and switching:

@@ -15,7 +15,7 @@ Record = Any
 Records = Any
 
 # Without the runtime there is no reference counting, which would cost more than the work itself.
-_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False}
+_OPTIONS = {"_nrt": False, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 _HERE = Path(__file__).parent
 _SHARED = [_HERE.parent / f"{name}.py" for name in ("engine", "histogram", "idling", "inputs")]
@@ -23,14 +23,14 @@ _VERSION = zlib.crc32(b"".join(p.read_bytes() for p in sorted(_HERE.glob("*.py")
 
 
 def helper(function: Function) -> Function:
-    """Compile a function that only compiled code calls."""
-    return numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
+    """Compile a function that only compiled code calls, and seldom."""
+    # Left unsaid, the option would be inherited from an inlined caller.
+    return numba.njit(forceinline=False, no_cpython_wrapper=True, **_OPTIONS)(function)
 
 
 def inlined(function: Function) -> Function:
-    """Compile a helper into each of its callers."""
-    options = _OPTIONS | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return numba.njit(forceinline=True, **options)(function)
+    """Compile a function into each of its callers."""
+    return numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function)
 
 
 def kernel(function: Function) -> Function:
@@ -38,9 +38,9 @@ def kernel(function: Function) -> Function:
     # Numba's cache watches only the kernel's own file, and would miss a change to a helper.
     function.__qualname__ += f"_{_VERSION:08x}"
     try:
-        return numba.njit(cache=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
+        return numba.njit(cache=True, **_OPTIONS)(function)
     except RuntimeError:  # neither the package nor the user's cache directory is writable
-        return numba.njit(no_cfunc_wrapper=True, **_OPTIONS)(function)
+        return numba.njit(**_OPTIONS)(function)
 
 
 def record(*, floats: str = "", integers: str = "") -> np.dtype:

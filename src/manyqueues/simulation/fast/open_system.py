@@ -46,12 +46,13 @@ _FEWEST, _FEWEST_IN_TRACE = idling.FEWEST_SKIPPED, idling.FEWEST_SKIPPED_IN_TRAC
 
 
 @inlined
-def count_wait(run: Record, classes: Records, bins: np.ndarray, k: int, wait: float) -> None:
-    """Add a wait to the totals of class ``k``."""
-    customers = classes[np.uint64(k)]
+def count_wait(
+    run: Record, customers: Record, k: int, wait: float, bins: np.ndarray, binning: bool
+) -> None:
+    """Add a wait to the totals of a class, which is in position ``k``."""
     customers.waits += wait
     customers.services += 1
-    if len(bins):
+    if binning:
         leading = np.float64(wait).view(np.int64) >> DROPPED_BITS
         bins[k, min(max(leading - run.bin_offset, 1), BINS - 1) if wait > 0 else 0] += 1
 

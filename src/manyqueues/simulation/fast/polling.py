@@ -45,6 +45,96 @@ def _note_poll(run: Record, queues: Records, times: Array, lengths: np.ndarray, 
         lengths[run.seen, j] = queues[j].back - queues[j].services
 
 
+@inlined
+def _visit(
+    services: int,
+    steps: int,
+    runs: Records,
+    queues: Records,
+    streams: Records,
+    table: Array,
+    bins: np.ndarray,
+    log: Array,
+    rings: Array,
+    times: Array,
+    lengths: np.ndarray,
+    routing: bool,
+    recording: bool,
+) -> int:
+    """Routed customers' arrival times wait in ``rings``, from ``front`` up to ``back``."""
+    run, count, done = runs[0], len(queues), 0
+    mask, observing = rings.shape[1] - 1, recording and len(times) > 0
+    logging, binning = recording and len(log) > 0, recording and len(bins) > 0
+    now, at, gate, allowed, empty = run.now, uint64(run.at), run.gate, run.allowed, run.empty
+    services, visiting = min(services, steps), run.visiting != 0
+    for _ in range(steps):
+        if recording and not (has_room(run, log) and now < math.inf):
+            break
+        queue = queues[at]
+        if not visiting:
+            if observing:
+                if run.seen == len(times):
+                    break
+                _note_poll(run, queues, times, lengths, now)
+            if queue.policy != _RESERVED:
+                gate = now if queue.policy == _GATED else math.inf
+                if routing:
+                    run.admitted = queue.back
+            allowed, empty = queue.limit, empty + 1
+        exhaustive, visiting = queue.policy == _EXHAUSTIVE, False
+        while True:
+            arrival = queue.head
+            if (
+                routing
+                and queue.front < (queue.back if exhaustive else run.admitted)
+                and rings[at, uint64(queue.front & mask)] <= arrival
+                and allowed
+            ):
+                arrival = rings[at, uint64(queue.front & mask)]
+                queue.front += 1
+            elif arrival <= now and arrival <= gate and allowed:
+                queue.head = arrival + draw(streams[at], table)
+            else:
+                break
+            start = now
+            now += draw(streams[uint64(count) + at], table)
+            count_wait(run, queue, at, start - arrival, bins, binning)
+            allowed, done, empty = allowed - 1, done + 1, 0
+            # To stop in the middle of a visit is to be still visiting at the next call.
+            visiting = done == services
+            if logging:
+                write(run, log, at, queue.begun, 0, arrival, start, now)
+                queue.begun += 1
+                visiting |= not has_room(run, log)
+            route = draw(streams[uint64(ROUTES * count) + at], table) if routing else LEAVES
+            if route != LEAVES:
+                target = queues[uint64(route)]
+                rings[uint64(route), uint64(target.back & mask)] = now
+                target.back += 1
+                visiting |= target.back - target.front > mask
+            if visiting:
+                break
+        if visiting:
+            break
+        if observing:
+            times[run.seen, 1] = now
+            run.seen += 1
+        if empty == count:
+            empty, arrival = 0, earliest_arrival(queues)
+            if arrival > now and _nobody_routed(queues) and (not observing or run.round_mean == 0):
+                now = skip_idle_rounds(run, queues, streams, log, now, arrival)
+        gate = now
+        now += draw(streams[uint64(PAUSES * count) + at], table)
+        if logging and now > gate:
+            write(run, log, PAUSE, at, 0, gate, gate, now)
+        at = at + uint64(1) if at + uint64(1) != uint64(count) else uint64(0)
+        if routing:
+            run.admitted = queues[at].back
+    run.now, run.at, run.gate, run.allowed, run.empty = now, at, gate, allowed, empty
+    run.visiting = visiting
+    return done
+
+
 @kernel
 def _serve(
     services: int,
@@ -59,72 +149,12 @@ def _serve(
     times: Array,
     lengths: np.ndarray,
 ) -> int:
-    """Routed customers' arrival times wait in ``rings``, from ``front`` up to ``back``."""
-    run, count, done = runs[0], len(queues), 0
-    mask, routing, observing = rings.shape[1] - 1, len(rings) > 0, len(times) > 0
-    now, at, gate, allowed = run.now, run.at, run.gate, run.allowed
-    stopped = False
-    while not stopped and steps > 0 and has_room(run, log) and now < math.inf:
-        steps -= 1
-        queue = queues[uint64(at)]
-        if not run.visiting:
-            if observing:
-                if run.seen == len(times):
-                    break
-                _note_poll(run, queues, times, lengths, now)
-            if queue.policy != _RESERVED:
-                gate, run.admitted = now, queue.back
-            allowed = queue.limit
-        exhaustive = queue.policy == _EXHAUSTIVE
-        arrivals, service_times = streams[uint64(at)], streams[uint64(count + at)]
-        while allowed:
-            arrival = queue.head
-            if (
-                routing
-                and queue.front < (queue.back if exhaustive else run.admitted)
-                and rings[uint64(at), uint64(queue.front & mask)] <= arrival
-            ):
-                arrival = rings[uint64(at), uint64(queue.front & mask)]
-                queue.front += 1
-            elif arrival <= (now if exhaustive else gate):
-                queue.head = arrival + draw(arrivals, table)
-            else:
-                break
-            start = now
-            now += draw(service_times, table)
-            count_wait(run, queues, bins, at, start - arrival)
-            allowed, done, steps = allowed - 1, done + 1, steps - 1
-            stopped = done == services or steps <= 0
-            if len(log):
-                write(run, log, at, queue.begun, 0, arrival, start, now)
-                queue.begun += 1
-                stopped |= not has_room(run, log)
-            route = draw(streams[uint64(ROUTES * count + at)], table) if routing else LEAVES
-            if route != LEAVES:
-                target = queues[uint64(route)]
-                rings[uint64(route), uint64(target.back & mask)] = now
-                target.back += 1
-                stopped |= target.back - target.front > mask
-            if stopped:
-                break
-        run.visiting = stopped
-        if stopped:
-            break
-        if observing:
-            times[run.seen, 1] = now
-            run.seen += 1
-        run.empty = run.empty + 1 if allowed == queue.limit else 0
-        if run.empty == count:
-            run.empty, arrival = 0, earliest_arrival(queues)
-            if arrival > now and _nobody_routed(queues) and (not observing or run.round_mean == 0):
-                now = skip_idle_rounds(run, queues, streams, log, now, arrival)
-        left, at = at, at + 1 if at + 1 < count else 0
-        gate, run.admitted = now, queues[uint64(at)].back
-        now += draw(streams[uint64(PAUSES * count + left)], table)
-        if len(log) and now > gate:
-            write(run, log, PAUSE, left, 0, gate, gate, now)
-    run.now, run.at, run.gate, run.allowed = now, at, gate, allowed
-    return done
+    """Run one of three copies of the loop. Constant flags let the compiler strip the usual two."""
+    state = services, steps, runs, queues, streams, table, bins, log, rings, times, lengths
+    routing = len(rings) > 0
+    if len(bins) or len(log) or len(times):
+        return _visit(*state, routing, True)
+    return _visit(*state, True, False) if routing else _visit(*state, False, False)
 
 
 @kernel

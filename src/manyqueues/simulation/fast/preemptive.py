@@ -76,11 +76,10 @@ def _serve(
             now = ending.end
             if now == math.inf:
                 break
-            count_wait(run, classes, bins, ending.rank, ending.waited)
+            k = ending.rank
+            count_wait(run, classes[uint64(k)], k, ending.waited, bins, len(bins) > 0)
             if len(log):
-                write(
-                    run, log, ending.rank, ending.number, first, ending.arrival, ending.since, now
-                )
+                write(run, log, k, ending.number, first, ending.arrival, ending.since, now)
             ending.rank, ending.number, ending.end = count, 0, math.inf
             done += 1
             continue

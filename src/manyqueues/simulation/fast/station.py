@@ -92,7 +92,7 @@ def _serve(
         arrival = customers.head
         customers.head = arrival + draw(streams[uint64(k)], table)
         free = now + draw(streams[uint64(count + k)], table)
-        count_wait(run, classes, bins, k, now - arrival)
+        count_wait(run, customers, k, now - arrival, bins, len(bins) > 0)
         if len(log):
             write(run, log, k, customers.begun, servers[0].number, arrival, now, free)
             customers.begun += 1

@@ -9,13 +9,20 @@ from numpy.random import Generator
 from manyqueues._values import Array
 from manyqueues.distributions import Time
 from manyqueues.simulation.fast.compiling import Record, Records, helper, inlined, kernel
-from manyqueues.simulation.fast.variates import exponential, gamma, normal, uniform
+from manyqueues.simulation.fast.variates import (
+    fraction,
+    gamma,
+    minus_log,
+    next_bits,
+    normal,
+    uniform,
+)
 from manyqueues.simulation.inputs import Choice, Renewal, Source
 from manyqueues.simulation.sampling import first_arrival, lognormal_parameters
 
 _BUFFER = 128
 # Up to here, adding exponential stages is quicker than drawing a gamma variate.
-_MOST_STAGES = 4
+_MOST_STAGES = 10
 (
     _EXPONENTIAL,
     _CONSTANT,
@@ -32,7 +39,7 @@ _MOST_STAGES = 4
 # Lists of numbers live in one shared table. A stream's list is table[start : start + size], and a
 # choice's values follow its cumulative probabilities there.
 STREAM = np.dtype(
-    [(name, "u8") for name in ("used", "a", "b", "c", "counter")]
+    [("used", "u8"), ("state", "u8")]
     + [(name, "i8") for name in ("kind", "start", "size", "batch_start", "batch_size", "owed")]
     + [("scale", "f8"), ("shape", "f8"), ("other", "f8"), ("buffer", "f8", (_BUFFER,))],
     align=True,
@@ -68,24 +75,26 @@ def _refill(stream: Record, table: Array) -> None:
 def _fill(stream: Record, table: Array, first: np.uint64, last: np.uint64) -> None:
     kind, scale, shape, out = stream.kind, stream.scale, stream.shape, stream.buffer
     if kind == _EXPONENTIAL:
+        state = stream.state
         for i in range(first, last):
-            out[i] = scale * exponential(stream)
+            state, word = next_bits(state)
+            out[i] = scale * minus_log(1 - fraction(word))
+        stream.state = state
+    elif kind == _ERLANG:
+        _fill_erlang(stream, first, last, int(shape))
     elif kind == _CONSTANT:
         for i in range(first, last):
             out[i] = scale
-    elif kind == _ERLANG:
-        for i in range(first, last):
-            total = 0.0
-            for _ in range(int(shape)):
-                total += exponential(stream)
-            out[i] = scale * total
     elif kind == _GAMMA:
         for i in range(first, last):
             out[i] = scale * gamma(stream, shape)
     elif kind == _HYPEREXPONENTIAL:
-        other = stream.other
+        state, other = stream.state, stream.other
         for i in range(first, last):
-            out[i] = (scale if uniform(stream) < shape else other) * exponential(stream)
+            state, branch = next_bits(state)
+            state, word = next_bits(state)
+            out[i] = (scale if fraction(branch) < shape else other) * minus_log(1 - fraction(word))
+        stream.state = state
     elif kind == _LOGNORMAL:
         for i in range(first, last):
             out[i] = math.exp(scale + shape * normal(stream))
@@ -103,6 +112,20 @@ def _fill(stream: Record, table: Array, first: np.uint64, last: np.uint64) -> No
             out[i] = table[stream.start] if stream.size > 0 else math.inf
             stream.start += 1
             stream.size -= 1
+
+
+@inlined
+def _fill_erlang(stream: Record, first: np.uint64, last: np.uint64, stages: int) -> None:
+    """A sum of exponentials is minus the logarithm of a product of uniforms."""
+    state, scale, out = stream.state, stream.scale, stream.buffer
+    for stage in range(stages - 1):
+        for i in range(first, last):
+            state, word = next_bits(state)
+            out[i] = (out[i] if stage else 1.0) * (1 - fraction(word))
+    for i in range(first, last):
+        state, word = next_bits(state)
+        out[i] = scale * minus_log(out[i] * (1 - fraction(word)))
+    stream.state = state
 
 
 @inlined
@@ -144,7 +167,7 @@ class Streams:
     def start(self, rng: Generator, arrivals: int = 0) -> tuple[Records, Array]:
         """Newly seeded records, and the first values of those that are arrivals, listed first."""
         streams = self._fresh.view(np.uint8).copy().view(STREAM)  # bytes copy much faster
-        streams["a"], streams["b"], streams["c"] = rng.bit_generator.random_raw((3, len(streams)))
+        streams["state"] = rng.bit_generator.random_raw(len(streams))
         first = np.empty((arrivals, 1))
         if arrivals:
             draw_each(streams, self.table, first)
