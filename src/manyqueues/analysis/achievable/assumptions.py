@@ -7,8 +7,8 @@ from manyqueues.distributions import Time
 from manyqueues.models import Model, Station
 
 APPROXIMATE = (
-    "An approximation: it treats busy servers as one fast server. It is exact in heavy traffic, "
-    "and worst with many servers at light load. Confirm it by simulation."
+    "An approximation that treats the busy servers as one fast server. It is good for the overall "
+    "wait in heavy traffic, but a favoured class's wait can be far off at any load, so simulate."
 )
 
 
