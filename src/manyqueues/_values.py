@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Collection, Mapping
 from numbers import Real
 from typing import Annotated, Any
@@ -59,7 +60,7 @@ def as_integer(value: object) -> int:
 
 def keyword(value: object) -> Any:
     """A key or a word such as ``gated``, without its letter case and stray spaces."""
-    return value.strip().lower() if isinstance(value, str) else value
+    return unicodedata.normalize("NFKC", value).strip().lower() if isinstance(value, str) else value
 
 
 def shown(value: object) -> str:

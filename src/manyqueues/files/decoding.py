@@ -22,6 +22,7 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 _WESTERN_SIGNS = "€£°µ–—‘’“”„«»…\xa0"
+_UNLIKELY_IN_WESTERN = re.compile(r"[^\x00-\x7f]{4}|(?<![A-Za-z])[À-ÿ]{2,}(?![A-Za-zÀ-ÿ])|£[^\W\d]")
 _CODE_FENCE = re.compile(r"(\s*)```\w*[ \t]*(\n.*\n)```\s*", re.DOTALL)
 
 
@@ -99,6 +100,5 @@ def _from_code_page(content: bytes, source: object, first_bad: int) -> str:
 
 def _looks_western(text: str) -> bool:
     """Western accents are sprinkled among ASCII letters, where other scripts come in runs."""
-    return not re.search(r"[^\x00-\x7f]{4}|(?<![A-Za-z])[À-ÿ]{2,}(?![A-Za-zÀ-ÿ])", text) and all(
-        c.isascii() or c.isalpha() or c in _WESTERN_SIGNS for c in set(text)
-    )
+    letters_or_signs = all(c.isascii() or c.isalpha() or c in _WESTERN_SIGNS for c in set(text))
+    return letters_or_signs and not _UNLIKELY_IN_WESTERN.search(text)

@@ -19,10 +19,12 @@ from manyqueues.errors import ModelError
 from manyqueues.files.decoding import decode, problem, read_bytes
 
 _PARSER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+_TOO_DEEP = f"is nested deeper than the limit of {_limits.NESTING}"
 _NULLS = ("", "~", "null", "Null", "NULL")
 _TAGS = {None, "!"} | {
     f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float", "bool", "null", "seq", "map")
 }
+_JSON = re.compile(r'[\s\[{]*[\[{]\s*"')
 _SURROGATE_PAIR = re.compile(r"\\ud[89ab][0-9a-f]{2}\\ud[c-f][0-9a-f]{2}", re.IGNORECASE)
 
 
@@ -55,10 +57,10 @@ def parse(text: str, source: str) -> Document:
     """Read YAML or JSON text. Errors call it ``source``."""
     # Text copied from a web page has no-break spaces, which YAML would take as part of a key.
     text = text.replace("\xa0", " ")
-    if text.lstrip().startswith(("{", "[")):  # JSON writes an emoji as two escapes, YAML cannot
+    if _JSON.match(text):  # JSON writes an emoji as two escapes, YAML cannot
         text = _SURROGATE_PAIR.sub(lambda pair: json.loads(f'"{pair[0]}"'), text)
     try:
-        builder = _Builder(yaml.parse(text, _PARSER), source)
+        builder = _Builder(yaml.parse(text, _PARSER), source, bool(_JSON.match(text)))
         return Document(builder.document(), source, builder.lines)
     except yaml.MarkedYAMLError as error:
         raise _syntax_problem(error, text, source) from None
@@ -72,7 +74,9 @@ def _syntax_problem(error: yaml.MarkedYAMLError, text: str, source: str) -> Mode
     lines = text.split("\n")
     index = min(error.problem_mark.line if error.problem_mark else 0, len(lines) - 1)
     cause = f"is not valid YAML or JSON: {error.problem}"
-    if re.match(r" *\t", lines[index]):
+    if "nesting depth" in cause:  # the parser looks ahead, and may meet its own limit first
+        cause = _TOO_DEEP
+    elif re.match(r" *\t", lines[index]):
         cause += "; indent with spaces, not tabs"
     elif error.context and error.context_mark and error.context_mark.line != index:
         cause += f" ({error.context} from line {error.context_mark.line + 1})"
@@ -82,8 +86,8 @@ def _syntax_problem(error: yaml.MarkedYAMLError, text: str, source: str) -> Mode
 class _Builder:
     """Builds values from events, counting them as if every alias were written out in full."""
 
-    def __init__(self, events: Iterator[Any], source: str) -> None:
-        self._events, self._source = events, source
+    def __init__(self, events: Iterator[Any], source: str, is_json: bool) -> None:
+        self._events, self._source, self._is_json = events, source, is_json
         self._anchors: dict[str, tuple[Any, int, int]] = {}
         self._values = self._deepest = 0
         self.lines: dict[Location, int] = {}
@@ -105,7 +109,7 @@ class _Builder:
         self._values += values
         self._deepest = max(self._deepest, depth)
         if depth > _limits.NESTING:
-            raise self._problem(event, f"is nested deeper than the limit of {_limits.NESTING}")
+            raise self._problem(event, _TOO_DEEP)
         if self._values > _limits.VALUES:
             cause = f"holds more than the limit of {_limits.VALUES:,} values, counting aliases"
             raise self._problem(event, cause)
@@ -124,7 +128,8 @@ class _Builder:
         if isinstance(event, yaml.ScalarEvent):
             # Long text counts for more, or a few aliases of it could fill the memory.
             self._count(event, 1 + len(event.value) // 64, depth)
-            is_name = location[-1:] == ("name",) and event.value
+            # Only JSON quotes all its text, so only there is a bare null never a name.
+            is_name = location[-1:] == ("name",) and event.value and not self._is_json
             value = None if event.value in _NULLS and not (event.style or is_name) else event.value
         else:
             self._count(event, 1, depth)
@@ -152,7 +157,7 @@ class _Builder:
                 raise self._problem(event, "a key must be plain text")
             if (key := key.strip()) in own:
                 raise self._problem(event, f"key {key!r} is repeated")
-            inner = (*location, key.lower())
+            inner = (*location, keyword(key))
             self.lines[inner] = event.start_mark.line + 1
             value = self._value(next(self._events), inner)
             if key != "<<" or getattr(event, "style", None):

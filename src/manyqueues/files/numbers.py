@@ -33,7 +33,8 @@ class NumberReader:
         if either := _EITHER.fullmatch(text):
             if self._marks != {either[1]}:
                 whole, decimal = text.replace(either[1], ""), f"{text}0"
-                raise ModelError(f"{cell!r} is ambiguous; write {whole} or {decimal}")
+                remedy = f"write {whole} for the whole number, or {decimal} for the decimal"
+                raise ModelError(f"{cell!r} is ambiguous; {remedy}")
         elif (grouped := _GROUPED.fullmatch(text)) and grouped["gap"] != (grouped["rest"] or "x")[
             0
         ]:

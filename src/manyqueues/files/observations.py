@@ -1,5 +1,6 @@
 """A column of observed times as an empirical distribution."""
 
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -13,6 +14,8 @@ from manyqueues.files.tables import TextTable, is_numeric, read_table
 
 # Under these keys stand names, and a queue or class may be called "samples".
 _NAME_TO_NUMBER = ("routing", "visits")
+_TITLE_LINES = 10
+_HEADING = re.compile(r"(?!nan|inf)[^\W\d]\D*", re.IGNORECASE)
 
 
 def read_times(path: str | Path, column: str | None = None) -> Time:
@@ -30,6 +33,10 @@ def read_times(path: str | Path, column: str | None = None) -> Time:
     filled = [(row.line, row.cells[position]) for row in table.rows if row.cells[position]]
     if table.header_line and is_numeric(heading := table.header[position]) and not column:
         filled.insert(0, (table.header_line, heading))  # a log of names and times, with no header
+    while len(filled) > 1 and filled[0][0] <= _TITLE_LINES and _HEADING.fullmatch(filled[0][1]):
+        # Above a single column, a title has the same shape as the heading below it.
+        line, heading = filled.pop(0)
+        caution(path, f"took {heading[:40]!r} on line {line} for a heading, not a time")
     if gaps := [r.line for r in table.rows if not r.cells[position] and r.line < _last(filled)]:
         caution(path, f"passed over {len(gaps)} empty cells, the first on line {gaps[0]}")
     everywhere = (cell for row in table.rows for cell in row.cells)

@@ -6,6 +6,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
@@ -20,7 +21,6 @@ _DELIMITERS = "\t;,|"
 _HEADER_WITHIN = 50
 _NUMERIC = re.compile(r"[-+−]?[.,]?\d[\d.,/ ]*([eE][-+]?\d+)?%?")
 _TOTAL = re.compile(r"(grand |sub)?totals?|sum|summe|gesamt")
-_BLANK = re.compile(r"^[\s\u200b\ufeff]+|(?<![\s\u200b\ufeff])[\s\u200b\ufeff]+$")
 
 Recognizer = Callable[[str], object]
 
@@ -111,8 +111,12 @@ def _one_of(headings: Iterable[str]) -> Recognizer:
 
 
 def _tidy(lines: Iterable[tuple[int, list[str]]]) -> Lines:
-    trimmed = ((line, [_BLANK.sub("", cell) for cell in cells]) for line, cells in lines)
+    trimmed = ((line, list(map(_trimmed, cells))) for line, cells in lines)
     return [(line, cells) for line, cells in trimmed if any(cells)]
+
+
+def _trimmed(cell: str) -> str:
+    return cell.replace("\xa0", " ").strip().strip("\u200b\ufeff").strip()
 
 
 def _split(text: str, delimiter: str, source: object) -> Iterator[tuple[int, list[str]]]:
@@ -139,14 +143,15 @@ def _with_delimiter(text: str, recognize: Recognizer) -> tuple[str, str]:
         return text[declared.end() :], declared[1]
 
     def merit(delimiter: str) -> tuple[int, bool, int]:
-        try:
-            lines = _tidy(islice(_split(text[:200_000], delimiter, ""), 2 * _HEADER_WITHIN))
-        except ModelError:
-            return -1, False, 0
-        if not lines:
+        sample: Lines = []
+        with suppress(ModelError):  # judge by the rows above a fault, which is reported later
+            sample += islice(_split(text[:200_000], delimiter, ""), 2 * _HEADER_WITHIN)
+        if not (lines := _tidy(sample)):
             return 0, False, 0
         position, known = _header(lines, recognize)
         width = len(lines[position][1])
+        if position and width == 2 and all(map(str.isdecimal, lines[position][1])):
+            return known, False, 0  # one column of decimal commas, under its heading
         regular = sum(len(cells) == width for _, cells in lines[position:])
         return known, width > 1 and 2 * regular > len(lines) - position, regular
 

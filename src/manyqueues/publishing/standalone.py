@@ -88,9 +88,10 @@ class StandalonePage:
                 return f"<figure>{image}<figcaption>{caption}</figcaption></figure>"
             case "caption":
                 return ""
-        for kind in ("text/markdown", "text/latex"):
-            if kind in data:
-                return f'<div class="mq-said">{self._markup.block(data[kind])}</div>'
+        if "text/markdown" in data:
+            return self._markup.block(data["text/markdown"])
+        if "text/latex" in data:
+            return f'<div class="mq-scroll">{self._markup.block(data["text/latex"])}</div>'
         if "text/html" in data:
             return f'<div class="mq-scroll">{data["text/html"]}</div>'
         for kind in ("image/png", "image/jpeg", "image/svg+xml"):
