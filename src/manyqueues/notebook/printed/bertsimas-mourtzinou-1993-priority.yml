@@ -4,12 +4,15 @@
 # Table 4 gives the inputs. Each row sets the arrival rates to give its loads.
 table-5:
   inputs:
-    stages: [2, 3]
-    services: [{rate: 1}, {rate: 2}]
+    system:
+      kind: station
+      discipline: priority
+      classes:
+        - {name: "1", arrival: {rate: 1, stages: 2}, service: {rate: 1}}
+        - {name: "2", arrival: {rate: 1, stages: 3}, service: {rate: 2}}
   rows:
     - inputs: {loads: [0.4, 0.2]}
       values:
-        load: "0.6"
         DL 1: "0.416"
         Actual 1: "0.542"
         Efficiency 1: "76.75%"
@@ -18,7 +21,6 @@ table-5:
         Efficiency 2: "88.59%"
     - inputs: {loads: [0.4, 0.3]}
       values:
-        load: "0.7"
         DL 1: "0.500"
         Actual 1: "0.625"
         Efficiency 1: "80.00%"
@@ -27,7 +29,6 @@ table-5:
         Efficiency 2: "92.88%"
     - inputs: {loads: [0.5, 0.2]}
       values:
-        load: "0.7"
         DL 1: "0.700"
         Actual 1: "0.813"
         Efficiency 1: "86.10%"
@@ -36,7 +37,6 @@ table-5:
         Efficiency 2: "94.09%"
     - inputs: {loads: [0.5, 0.3]}
       values:
-        load: "0.8"
         DL 1: "0.800"
         Actual 1: "0.914"
         Efficiency 1: "87.54%"
@@ -45,7 +45,6 @@ table-5:
         Efficiency 2: "96.74%"
     - inputs: {loads: [0.6, 0.2]}
       values:
-        load: "0.8"
         DL 1: "1.125"
         Actual 1: "1.228"
         Efficiency 1: "91.16%"
@@ -54,7 +53,6 @@ table-5:
         Efficiency 2: "97.58%"
     - inputs: {loads: [0.4, 0.4]}
       values:
-        load: "0.8"
         DL 1: "0.584"
         Actual 1: "0.707"
         Efficiency 1: "82.60%"
@@ -63,7 +61,6 @@ table-5:
         Efficiency 2: "96.72%"
     - inputs: {loads: [0.5, 0.4]}
       values:
-        load: "0.9"
         DL 1: "0.900"
         Actual 1: "1.005"
         Efficiency 1: "89.55%"
@@ -72,7 +69,6 @@ table-5:
         Efficiency 2: "99.10%"
     - inputs: {loads: [0.6, 0.3]}
       values:
-        load: "0.9"
         DL 1: "1.250"
         Actual 1: "1.351"
         Efficiency 1: "92.52%"
@@ -83,8 +79,14 @@ table-5:
 # Table 6 gives the inputs.
 table-7:
   inputs:
-    stages: [2, 3, 2, 3]
-    services: [{rate: 1}, {rate: 1}, {rate: 1}, {rate: 1}]
+    system:
+      kind: station
+      discipline: priority
+      classes:
+        - {name: "1", arrival: {rate: 1, stages: 2}, service: {rate: 1}}
+        - {name: "2", arrival: {rate: 1, stages: 3}, service: {rate: 1}}
+        - {name: "3", arrival: {rate: 1, stages: 2}, service: {rate: 1}}
+        - {name: "4", arrival: {rate: 1, stages: 3}, service: {rate: 1}}
   rows:
     - inputs: {loads: [0.4, 0.2, 0.1, 0.1]}
       values:
