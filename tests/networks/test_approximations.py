@@ -10,6 +10,7 @@ from manyqueues.analysis.networks import (
     ImpliedOverloadError,
     exact_mva,
     fifo_mva,
+    iteration,
     markov_chain,
     priority_mva,
     random_priority_network,
@@ -132,12 +133,22 @@ def test_starvation_is_named(network, method):
 
 
 def test_iterations_that_do_not_converge_say_so(network, monkeypatch):
-    monkeypatch.setattr(shadow, "MAX_SHADOW_STEPS", 2)
-    monkeypatch.setattr(schweitzer, "SCHWEITZER_STEPS", (2,))
-    monkeypatch.setattr(schweitzer, "_MOST_NEWTON_UNKNOWNS", 0)
+    monkeypatch.setattr(shadow, "_ROUNDS", (2,))
+    monkeypatch.setattr(schweitzer, "_ROUNDS", (2,))
+    monkeypatch.setattr(iteration, "_MOST_NEWTON_UNKNOWNS", 0)
     for method in ("shadow", "schweitzer"):
         with pytest.raises(MethodError, match="did not converge"):
             solve(network([3, 4], ["preemptive", "ps"], [1, 2]), method)
+
+
+def test_shadows_settle_where_substitution_circles(network):
+    times = np.array([[0.998, 0.564], [1.748, 0.640], [0.598, 4.942]])
+    ours = shadow_approximation(network([3, 2, 1], ["preemptive", "ps"], times))
+    busy = ours.utilizations[:, 0]
+    slowed = times[:, 0] / (1 - np.cumsum(busy) + busy)
+    visits = np.column_stack([np.eye(3), np.ones(3)])
+    again = network([3, 2, 1], ["ps"] * 4, np.column_stack([slowed] * 3 + [times[:, 1]]), visits)
+    np.testing.assert_allclose(exact_mva(again).throughputs, ours.throughputs, rtol=1e-7)
 
 
 def test_schweitzer_solves_its_equation_when_bottlenecks_nearly_tie(network):

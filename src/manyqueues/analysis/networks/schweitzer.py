@@ -1,21 +1,15 @@
 """The Bard-Schweitzer fixed point, whose cost does not grow with the population."""
 
-from collections.abc import Callable, Iterator
-
 import numpy as np
 
 from manyqueues._values import Array
+from manyqueues.analysis.networks.iteration import fixed_point
 from manyqueues.analysis.networks.network import Network, NetworkMeans
 from manyqueues.analysis.networks.residence import Residence, variability_notes
-from manyqueues.errors import MethodError
 from manyqueues.models import ClosedNetwork
 
-# Rounds of substitution, each followed by Newton's method from where it stopped.
-SCHWEITZER_STEPS = (200, 1_000, 5_000)
+_ROUNDS = (200, 1_000, 5_000)
 _TOLERANCE = 1e-12
-# Newton's method builds a dense Jacobian.
-_MOST_NEWTON_UNKNOWNS = 300
-_NEWTON_STEPS = 50
 
 
 def schweitzer_mva(model: ClosedNetwork) -> NetworkMeans:
@@ -56,50 +50,15 @@ def schweitzer_mva(model: ClosedNetwork) -> NetworkMeans:
             numbers[i] = throughputs[i] * renewed[i]
         return renewed[visited]
 
-    def change(before: Array, after: Array) -> float:
+    def settled(before: Array, after: Array) -> bool:
         """Relative to a class's population and a server's time: a starved class's own times are
         the reciprocal of a rounding error, and never settle."""
         (rates, numbers), (new_rates, new_numbers) = means_from(before), means_from(after)
         busy = np.maximum((demands * new_rates[:, None]).max(axis=1), 1)
         moved = np.abs(new_numbers - numbers).max(axis=1) / populations
-        return float(max(moved.max(), (abs(new_rates - rates) * demands.max(axis=1) / busy).max()))
+        shifted = np.abs(new_rates - rates) * demands.max(axis=1) / busy
+        return bool(max(moved.max(), shifted.max()) <= _TOLERANCE)
 
     crowded = demands * (1 + populations.sum() * ~network.under("delay"))
-    times = _fixed_point(update, crowded[visited], change)
+    times = fixed_point(update, crowded[visited], settled, _ROUNDS)
     return network.approximate_means(*means_from(times), *variability_notes(network))
-
-
-def _fixed_point(
-    update: Callable[[Array], Array], point: Array, change: Callable[[Array, Array], float]
-) -> Array:
-    """Substitution crawls when bottlenecks nearly tie, and Newton's method needs a good start."""
-    for attempt, steps in enumerate(SCHWEITZER_STEPS):
-        for _ in range(steps):
-            image = update(point)
-            if change(point, image) <= _TOLERANCE:
-                return image
-            # Later rounds are damped, in case the first was oscillating.
-            point = point * (image / point) ** (0.5**attempt)
-        if len(point) <= _MOST_NEWTON_UNKNOWNS:
-            for candidate in _newton_steps(update, point):
-                if change(candidate, image := update(candidate)) <= _TOLERANCE:
-                    return image
-    raise MethodError(
-        f"the Bard-Schweitzer iteration did not converge in {sum(SCHWEITZER_STEPS):,} steps"
-    )
-
-
-def _newton_steps(update: Callable[[Array], Array], point: Array) -> Iterator[Array]:
-    """Implicit steps in logarithms, each standing for twice as many substitutions as the last.
-
-    They end as Newton's method, which from a cold start would leap out of range.
-    """
-    identity, nudge = np.eye(len(point)), 1e-7
-    for doubling in range(_NEWTON_STEPS):
-        image = update(point)
-        nudged = np.array([update(point * np.exp(nudge * unit)) for unit in identity])
-        jacobian = np.log(nudged / image).T / nudge
-        system = (1 + 0.5**doubling) * identity - jacobian
-        step = np.linalg.lstsq(system, np.log(image / point))[0]
-        point = point * np.exp(step / max(1, np.abs(step).max()))
-        yield point

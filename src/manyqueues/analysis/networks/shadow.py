@@ -1,20 +1,21 @@
 """Sevcik's shadow approximation."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from manyqueues._values import Array
 from manyqueues.analysis.method import refuse
 from manyqueues.analysis.networks.approximate import general_recursion
+from manyqueues.analysis.networks.iteration import fixed_point
 from manyqueues.analysis.networks.lattice import lattice_obstacle
 from manyqueues.analysis.networks.network import LEAST_SHARE, Network, NetworkMeans, ahead
 from manyqueues.analysis.networks.product_form import product_form_obstacle, product_form_recursion
 from manyqueues.analysis.networks.residence import variability_notes
-from manyqueues.errors import MethodError
 from manyqueues.models import ClosedNetwork
 
-MAX_SHADOW_STEPS = 300
+_ROUNDS = (60, 200)
 _TYPICAL_STEPS = 15
 _TOLERANCE = 1e-10
 
@@ -40,18 +41,24 @@ def shadow_approximation(model: ClosedNetwork) -> NetworkMeans:
     shadows, origins = _with_shadows(network)
     is_shadow = network.under("preemptive")[origins] & (shadows.visits > 0)
     exact_inside = _product_form_elsewhere(network)
-    shares = np.ones_like(shadows.services)
-    for _ in range(MAX_SHADOW_STEPS):
-        slowed = replace(shadows, services=shadows.services / shares)
-        solved = product_form_recursion(slowed) if exact_inside else general_recursion(slowed)
-        throughputs, numbers = solved[:2]
-        left = 1 - ahead(throughputs[:, None] * network.demands)[:, origins]
-        previous, shares = shares, np.where(is_shadow, np.maximum(left, LEAST_SHARE), 1.0)
-        # A share is 1 less a utilization, so however small it has that utilization's rounding.
-        if np.allclose(shares, previous, rtol=_TOLERANCE, atol=LEAST_SHARE / 10):
-            merged: Array = numbers @ np.eye(len(model.nodes))[origins]
-            return network.approximate_means(throughputs, merged, *variability_notes(network))
-    raise MethodError(f"the shadow iteration did not converge in {MAX_SHADOW_STEPS} steps")
+
+    def solved_with(shares: Array) -> tuple[Array, Array]:
+        services = shadows.services.copy()
+        services[is_shadow] /= shares
+        slowed = replace(shadows, services=services)
+        return product_form_recursion(slowed) if exact_inside else general_recursion(slowed)[:2]
+
+    def update(shares: Array) -> Array:
+        left = 1 - ahead(solved_with(shares)[0][:, None] * network.demands)
+        return np.maximum(left[:, origins][is_shadow], LEAST_SHARE)
+
+    # A share is 1 less a utilization, so however small it has that utilization's rounding.
+    settled = partial(np.allclose, rtol=_TOLERANCE, atol=LEAST_SHARE / 10)
+    throughputs, numbers = solved_with(
+        fixed_point(update, np.ones(is_shadow.sum()), settled, _ROUNDS)
+    )
+    merged = numbers @ np.eye(len(model.nodes))[origins]
+    return network.approximate_means(throughputs, merged, *variability_notes(network))
 
 
 def shadow_obstacle(model: ClosedNetwork) -> str | None:
