@@ -125,7 +125,7 @@ def test_an_unstable_highest_class_is_refused(rates):
         (lambda: conserved_sum(station(0.5, discipline="preemptive", scv=0)), MethodError, "expon"),
         (lambda: mu_c_order(station(0.2, 0.2), [1]), InputError, "got 1 for 2"),
         (lambda: mu_c_order(station(0.2, 0.2), [1, -1]), InputError, "negative"),
-        (lambda: mu_c_order(station(0.2, 0.2), [1, "x"]), InputError, "expected a number"),
+        (lambda: mu_c_order(station(0.2, 0.2), [1, "x"]), InputError, "holding_costs: .*x"),
         (lambda: mu_c_order(station(0.2, 0.2), 3), InputError, "one per class"),
         (lambda: with_order(station(0.2, 0.2), ["a", "a"]), InputError, "once"),
     ],
