@@ -16,6 +16,7 @@ FEWEST_REPLICATIONS = 32
 # A run that may stop on what it has seen needs a steadier variance than the fewest give.
 _FIRST_LOOK = 64
 _USUAL_REPLICATIONS = 128
+_MOST_REPLICATIONS = 100_000
 _LEAST_WARM_UP = 100
 # A long replication can afford more warm-up than the model seems to need.
 _LEAST_WARM_UP_SHARE = 0.02
@@ -80,23 +81,33 @@ class Experiment:
         count = _FIRST_LOOK if budget >= _FIRST_LOOK * self.sound_length else FEWEST_REPLICATIONS
         self._restart(min(self.sound_length, budget // count))
         self._add(count)
-        lengthened = False
+        while math.isinf(growth := self._growth_needed(precision)):
+            if (longer := _MOST_GROWTH * self.length) * _FIRST_LOOK > budget - self.services:
+                break
+            self._restart(longer)
+            self._add(_FIRST_LOOK)
+        self._lengthen(growth, precision, budget)
         while (growth := self._growth_needed(precision)) > 1:
-            count, left = len(self.tallies), budget - self.services
-            blind, jump = math.isinf(growth), _MOST_GROWTH * count * self.length
-            wanted = int(min(jump if blind else growth * count * self.length, left))
-            if wanted >= jump and (blind or not lengthened):
-                # Longer replications waste less on warm-up, and those so far are a small loss.
-                lengthened = not blind
-                self._restart(wanted // (_FIRST_LOOK if blind else _USUAL_REPLICATIONS))
-                self._add(_FIRST_LOOK, expected=wanted)
-                continue
             # Each look is a chance to stop on a lucky variance, so take a few sizeable steps.
-            more = math.ceil(count * min(max(1.05 * growth - 1, 0.125), _MOST_GROWTH))
-            more = min(more + more % 2, left // self.length)
+            more = math.ceil(len(self.tallies) * min(max(1.05 * growth - 1, 0.125), _MOST_GROWTH))
+            more = min(more + more % 2, (budget - self.services) // self.length)
             if more == 0:
                 return
             self._add(more)
+
+    def _lengthen(self, growth: float, precision: float, budget: int) -> None:
+        """If far more data are needed, start again with replications that waste less on warm-up."""
+        short, so_far = self.length, len(self.tallies) * self.length
+        wanted = int(min(growth * so_far, budget - self.services))
+        if wanted < _MOST_GROWTH * so_far:
+            return
+        self._restart(wanted // _USUAL_REPLICATIONS)
+        self._add(_FIRST_LOOK, expected=wanted)
+        if growth / 2 < self._growth_needed(precision) < math.inf:
+            # Length did not help. The spread comes from how a run starts, as with the phases of
+            # constant streams, and only more starts reduce it.
+            self._restart(max(short, min(wanted * 2, budget - self.services) // _MOST_REPLICATIONS))
+            self._add(_FIRST_LOOK)
 
     def _growth_needed(self, precision: float) -> float:
         """By what factor the data must grow; infinite if there are too few to tell."""

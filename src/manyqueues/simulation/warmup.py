@@ -57,13 +57,8 @@ def _lengths(rate: float, noisy: float, steady: float, period: float) -> tuple[i
 
 def _longest_felt(times: list[Time], rates: Array) -> float:
     """The length of the times that cause the waiting, which is in proportion to their squares."""
-    unit = max(time.mean for time in times)
-    if unit == 0:
-        return 0.0
-    # In units of the longest mean, cubes neither overflow nor vanish.
-    shapes = [time.with_mean(time.mean / unit) if time.mean else time for time in times]
-    second, third = (rates @ [shape.moment(order) for shape in shapes] for order in (2, 3))
-    return unit * float(third / second) / 3 if second else 0.0
+    second, third = (rates @ [time.moment(order) for time in times] for order in (2, 3))
+    return float(third / second) / 3 if second else 0.0
 
 
 def _arrival_scvs(model: Station | Polling) -> Array:
