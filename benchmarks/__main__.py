@@ -1,0 +1,43 @@
+"""Run benchmarks, and print their findings as a Markdown table."""
+
+import argparse
+import platform
+import sys
+from importlib.metadata import version
+
+from benchmarks import analysis, coverage, simulation
+
+_USUAL = [
+    simulation.speed,
+    simulation.cores,
+    simulation.memory,
+    simulation.interrupt,
+    simulation.compiling,
+    analysis.exact,
+    analysis.startup,
+]
+_ALL = {benchmark.__name__: benchmark for benchmark in [*_USUAL, coverage.coverage]}
+
+
+def main():
+    """Return 1 if any target is missed."""
+    parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)
+    parser.add_argument(
+        "names", nargs="*", metavar="NAME", help=f"{', '.join(_ALL)}; by default all but the last"
+    )
+    names = parser.parse_args().names
+    if unknown := [name for name in names if name not in _ALL]:
+        parser.error(f"unknown benchmark {unknown[0]!r}; choose from {', '.join(_ALL)}")
+    packages = ", ".join(f"{name} {version(name)}" for name in ("numpy", "numba", "simpy", "ciw"))
+    print(f"Python {platform.python_version()} on {platform.machine()}; {packages}\n")
+    print("| Measurement | Result | Target | |\n|---|---|---|---|")
+    missed = False
+    for benchmark in [_ALL[name] for name in names] or _USUAL:
+        for finding in benchmark():
+            print(finding.as_markdown(), flush=True)
+            missed |= finding.met is False
+    return int(missed)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

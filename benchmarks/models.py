@@ -1,0 +1,40 @@
+"""The systems that are measured."""
+
+from manyqueues import Polling, Station
+
+PRIORITY_RATES = (0.45, 0.45)
+POLLING_QUEUES, POLLING_RATE, POLLING_STAGES, POLLING_SWITCHOVER = 10, 0.09, 2, 0.1
+
+
+def priority_station(rates=PRIORITY_RATES):
+    """Non-preemptive classes with Poisson arrivals and unit exponential service."""
+    classes = [
+        {"name": f"class {k + 1}", "arrival": {"rate": rate}, "service": {"mean": 1}}
+        for k, rate in enumerate(rates)
+    ]
+    return Station(discipline="priority", classes=classes)
+
+
+def erlang_polling():
+    """Ten exhaustive queues at load 0.9 with Erlang arrivals; other times are exponential."""
+    queue = {
+        "arrival": {"rate": POLLING_RATE, "stages": POLLING_STAGES},
+        "service": {"mean": 1},
+        "switchover": {"mean": POLLING_SWITCHOVER},
+    }
+    return Polling(queues=[queue | {"name": f"queue {i + 1}"} for i in range(POLLING_QUEUES)])
+
+
+def uneven_polling(count, load, policies=("exhaustive", "gated")):
+    """Poisson queues of unequal rates and exponential times, taking the policies in turn."""
+    queues = [
+        {
+            "name": f"queue {i + 1}",
+            "arrival": {"rate": 1 + i % 3},
+            "service": {"mean": 1 + i % 2},
+            "switchover": {"mean": 0.5},
+            "policy": policies[i % len(policies)],
+        }
+        for i in range(count)
+    ]
+    return Polling(queues=queues).with_load(load)
