@@ -261,7 +261,10 @@ def _observations(samples: object) -> tuple[float, ...]:
     given = list(islice(samples, _limits.SAMPLES + 1))
     if len(given) > _limits.SAMPLES:
         raise ModelError(f"samples are more than the limit of {_limits.SAMPLES:,}")
-    observed = tuple(_non_negative(f"samples[{i}]", x) for i, x in enumerate(given))
+    observed = tuple(
+        x if type(x) is float and 0 <= x < math.inf else _non_negative(f"samples[{i}]", x)
+        for i, x in enumerate(given)
+    )
     if not observed:
         raise ModelError("samples must hold at least one time")
     if max(observed) > _limits.LONGEST:

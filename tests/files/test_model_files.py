@@ -122,8 +122,9 @@ def test_mistakes_name_the_line_and_cause(loaded, old, new, message):
         ("- &a0 [x]\n" + "".join(f"- &a{k + 1} [*a{k}]\n" for k in range(99)), "nested deeper"),
         ("- &a0 x\n" + "".join(f"- &a{k + 1} [{f'*a{k}, ' * 9}]\n" for k in range(20)), "aliases"),
         (f"- &a {'x' * 10**6}\n" + "- *a\n" * 200, "aliases"),
+        ("queues:\n" + "- {}\n" * 9999, "line 5002: queues: has more than the limit of 5,000"),
     ],
-    ids=["brackets", "nested aliases", "multiplying aliases", "long text"],
+    ids=["brackets", "nested aliases", "multiplying aliases", "long text", "queues"],
 )
 def test_documents_that_would_grow_without_bound(tmp_path, text, message):
     (tmp_path / "big.yml").write_text(text)
@@ -210,6 +211,12 @@ def test_samples_are_found_beside_the_model(loaded, tmp_path):
     assert (only.arrival.samples, only.service.samples) == ((10, 30, 20), (1, 3))
     with pytest.raises(ModelError, match=r"line 3: samples: .*absent\.csv: No such file"):
         loaded(text % ("absent.csv", "{}"))
+
+
+def test_samples_from_files_count_toward_the_limit_each_time(loaded, tmp_path):
+    (tmp_path / "log.csv").write_text("1\n2\n" * 500)
+    with pytest.raises(ModelError, match="2,001,000 samples in all are more than the limit"):
+        loaded("kind: station\nclasses:\n" + "- service: {samples: log.csv}\n" * 3000)
 
 
 def test_the_examples_load():

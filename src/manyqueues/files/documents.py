@@ -146,7 +146,15 @@ class _Builder:
             yield event
 
     def _list(self, location: Location) -> list[Any]:
-        return [self._value(event, (*location, k)) for k, event in enumerate(self._until_end())]
+        key = location[-1] if location else None
+        limit = _limits.PARTS if key in ("queues", "classes", "nodes") else _limits.SAMPLES
+        items: list[Any] = []
+        for event in self._until_end():
+            if len(items) == limit:
+                cause = f"{key or 'a list'}: has more than the limit of {limit:,} entries"
+                raise self._problem(event, cause)
+            items.append(self._value(event, (*location, len(items))))
+        return items
 
     def _mapping(self, location: Location) -> dict[str, Any]:
         own: dict[str, Any] = {}

@@ -2,9 +2,11 @@
 
 import re
 from collections.abc import Mapping
+from functools import cache
 from pathlib import Path
 from typing import Any
 
+from manyqueues import _limits
 from manyqueues._values import Location, keyword, located
 from manyqueues.distributions import Time
 from manyqueues.errors import ModelError, unknown
@@ -54,23 +56,36 @@ def read_times(path: str | Path, column: str | None = None) -> Time:
         raise table.problem(None, error) from None
 
 
-def with_samples_read(content: Any, folder: Path, location: Location = ()) -> Any:
+def with_samples_read(content: Any, folder: Path) -> Any:
     """A document with each ``samples: FILE`` or ``samples: FILE#COLUMN`` replaced by the times."""
-    if isinstance(content, list):
-        return [with_samples_read(item, folder, (*location, k)) for k, item in enumerate(content)]
-    if isinstance(content, Mapping):
-        return {k: with_samples_read(v, folder, (*location, k)) for k, v in content.items()}
-    match [keyword(step) for step in location[-2:]]:
-        case [owner, "samples"] if owner not in _NAME_TO_NUMBER and isinstance(content, str):
-            file, _, column = content.rpartition("#")
-            if not file or (folder / content).is_file():
-                file, column = content, ""
-            try:
-                time = read_times(folder / file.strip(), column.strip() or None)
-            except ModelError as error:
-                raise located(f"samples: {error}", *location) from None
-            return list(time.samples or [time.mean])
-    return content
+    total = 0
+
+    @cache
+    def samples(reference: str) -> list[float]:
+        file, _, column = reference.rpartition("#")
+        if not file or (folder / reference).is_file():
+            file, column = reference, ""
+        time = read_times(folder / file.strip(), column.strip() or None)
+        return list(time.samples or [time.mean])
+
+    def replaced(value: Any, location: Location) -> Any:
+        nonlocal total
+        if isinstance(value, list):
+            return [replaced(item, (*location, k)) for k, item in enumerate(value)]
+        if isinstance(value, Mapping):
+            return {key: replaced(item, (*location, key)) for key, item in value.items()}
+        if not isinstance(value, str) or len(location) < 2 or keyword(location[-1]) != "samples":
+            return value
+        if keyword(location[-2]) in _NAME_TO_NUMBER:
+            return value
+        try:
+            total += len(samples(value))
+            _limits.require_at_most("samples in all", total, _limits.VALUES)
+        except ModelError as error:
+            raise located(f"samples: {error}", *location) from None
+        return samples(value)
+
+    return replaced(content, ())
 
 
 def _last(filled: list[tuple[int, str]]) -> int:
