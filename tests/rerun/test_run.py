@@ -37,6 +37,8 @@ for load in loads:
     system.with_load(load).require_stable()
     table.add(load, system.names[0], page.rng(system).random() * load, exact=False)
 table.show()
+print("one", flush=True)
+print(system.names[0])
 page.say(f"The class is {plain(system.names[0])}, and $y^2$ is maths.")
 page.check(seed != 13, "the seed is lucky")
 """
@@ -72,6 +74,7 @@ def test_a_run_keeps_names_as_text_repeats_and_survives_a_failure(command, noteb
     page = first["small.html"].decode()
     assert page.count("<math") == 1
     assert not any(text in page for text in ("<b>", "<script", "<link", 'src="http'))
+    assert '"mq-output">one\n=1+1 &quot;' in page
     assert "<summary>Code</summary>" in page
     assert "<summary>Solution</summary>\n<p>Easy." in page
     record = yaml.safe_load(first["record.yml"])
@@ -142,6 +145,7 @@ def test_results_are_replaced_together_or_not_at_all(tmp_path, monkeypatch):
     [
         (r"\begin{aligned} a &= b \\ c &= d \end{aligned} \tag{3a}", '"mq-tag">(3a)<'),
         (r"\begin{cases} 1 & \text{if $x < 1$} \\ 0 & \text{else} \end{cases}", "<mi>x</mi>"),
+        (r"\begin{cases} a \\[2ex] b \end{cases}", '"><mi>b</mi>'),
         (r"\begin{pmatrix} 1 & 2 \\ 3 & 4 \end{pmatrix}", "<mtable"),
         (r"\sum_{\substack{i \\ j}} \widetilde{x}", "<mtable"),
     ],

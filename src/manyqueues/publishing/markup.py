@@ -16,6 +16,8 @@ _MATHML = LatexToMathML(
     macros={"substack": r"\begin{subarray}{c}#1\end{subarray}"},
 )
 _TAG = re.compile(r"\\tag(\*?)\{([^{}]*)\}")
+# The converter would print the extra space after a line break, such as [4pt].
+_SPACED_BREAK = re.compile(r"(\\\\)\[-?[\d.]+ *[a-z]{2}\]")
 _TEXT = re.compile(r"\\text\{((?:[^{}]|\{[^{}]*\})*)\}")
 
 
@@ -42,6 +44,7 @@ class Markup:
     def _math(self, token: Token) -> str:
         displayed = token.type != "math_inline"
         latex = _TEXT.sub(_without_inner_maths, _TAG.sub("", token.content))
+        latex = _SPACED_BREAK.sub(r"\1", latex)
         try:
             mathml = _MATHML.convert_with_local_state(latex, displaystyle=displayed)
         except LatexError as error:

@@ -50,7 +50,12 @@ class StandalonePage:
         elif cell.cell_type == "code":
             if "remove-input" not in _tags(cell):
                 yield self._code(cell.source, _tags(cell))
-            yield from map(self._output, cell.outputs)
+            # The kernel splits printed text at arbitrary moments.
+            for is_printed, outputs in groupby(cell.outputs, lambda output: "text" in output):
+                if is_printed:
+                    yield _preformatted("".join(output.text for output in outputs))
+                else:
+                    yield from map(self._output, outputs)
 
     def _prose(self, source: str, tags: list[str]) -> str:
         first, _, rest = source.partition("\n")
@@ -67,7 +72,7 @@ class StandalonePage:
         return f'<section class="mq-box {kind}">{heading}{self._markup.block(body)}</section>'
 
     def _code(self, source: str, tags: list[str]) -> str:
-        code = highlight(source, PythonLexer(), _FORMATTER)
+        code = highlight(source.replace("  # fmt: skip", ""), PythonLexer(), _FORMATTER)
         if "injected-parameters" in tags:
             return _folded("This run's parameters", code, is_open=len(source) < _LONG_CELL)
         if "parameters" in tags and (self._has_injected or "hide-input" in tags):
@@ -97,8 +102,12 @@ class StandalonePage:
         for kind in ("image/png", "image/jpeg", "image/svg+xml"):
             if kind in data:
                 return f"<figure>{_image(kind, data[kind], data.get('text/plain', ''))}</figure>"
-        text = re.sub(r"\x1b\[[0-9;]*m", "", output.get("text") or data.get("text/plain", ""))
-        return f'<pre class="mq-output">{escape(text)}</pre>' if text.strip() else ""
+        return _preformatted(data.get("text/plain", ""))
+
+
+def _preformatted(text: str) -> str:
+    uncoloured = re.sub(r"\x1b\[[0-9;]*m", "", text)
+    return f'<pre class="mq-output">{escape(uncoloured)}</pre>' if text.strip() else ""
 
 
 def _tags(cell: NotebookNode) -> list[str]:
