@@ -9,7 +9,7 @@ from benchmarks import models
 from benchmarks.measuring import Finding
 from manyqueues import simulate, solve
 
-# With true coverage of 95%, a count over this many seeds leaves the band 1 time in 35,000.
+# With true coverage of 95%, a count over this many seeds leaves the band 1 time in 48,000.
 SEEDS = 1000
 _BAND = 0.92, 0.98
 _SYSTEMS = {

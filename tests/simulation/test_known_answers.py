@@ -5,12 +5,12 @@ import math
 
 import numpy as np
 import pytest
-from scipy.optimize import brentq
-
 from agreement import HALF_WIDTHS_ALLOWED, assert_agrees
+from scipy.optimize import brentq
+from simulation.systems import CUSTOMERS, ENGINES, TIMES, network, polling, station, stream
+
 from manyqueues import Time, solve
 from manyqueues.simulation import simulate
-from simulation.systems import CUSTOMERS, ENGINES, TIMES, network, polling, station, stream
 
 pytestmark = pytest.mark.filterwarnings("error::manyqueues.simulation.SimulationWarning")
 both_engines = pytest.mark.parametrize("engine", ENGINES)
@@ -129,7 +129,7 @@ def test_skipping_idle_rounds_leaves_the_server_in_the_right_place(engine, custo
     pause = Time(**TIMES[name])
     model = polling(stream(1e-6, 1e-3, switchover=pause), stream(0, switchover=CONSTANT))
     result = simulate(model, seed=1, customers=customers, engine=engine)
-    assert_agrees([(pause.variance + 4) / 4, np.nan], result, widest=0.1)
+    assert_agrees([(pause.variance + 4) / 4, np.nan], result, widest=15 / customers**0.5)
 
 
 @both_engines

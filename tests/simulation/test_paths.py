@@ -2,13 +2,13 @@
 
 import numpy as np
 import pytest
-from scipy import stats
-
 from agreement import FALSE_ALARM, HALF_WIDTHS_ALLOWED
+from scipy import stats
+from simulation.systems import ENGINES, polling, station, stream
+
 from manyqueues import InputError, UnstableError
 from manyqueues.notebook import batch_interval
 from manyqueues.simulation import observe_cycles, trace
-from simulation.systems import ENGINES, polling, station, stream
 
 
 def assert_mean(observations, exact):

@@ -2,10 +2,10 @@
 
 import numpy as np
 import pytest
+from simulation.systems import ENGINES, network, polling, station, stream
 
 from manyqueues import InputError
 from manyqueues.simulation import replay
-from simulation.systems import ENGINES, network, polling, station, stream
 
 ANY = stream(0.1)
 UNIT = {"mean": 1, "scv": 0}

@@ -7,13 +7,13 @@ import numba
 import numpy as np
 import pytest
 from scipy import integrate, stats
+from simulation.systems import ENGINES
 
 from manyqueues import Time
 from manyqueues.simulation.fast.streams import Streams, draw_each
 from manyqueues.simulation.fast.variates import minus_log
 from manyqueues.simulation.inputs import Choice, Renewal
 from manyqueues.simulation.sampling import first_arrival, values
-from simulation.systems import ENGINES
 
 FALSE_ALARM = 1e-6
 RARE = (1 - math.sqrt(1 / 2)) / 2  # of the balanced hyperexponential with scv 3

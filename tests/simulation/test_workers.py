@@ -13,11 +13,11 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from simulation.systems import ENGINES, TIMES, network, polling, station, stream, without_timing
 
 import manyqueues
 from manyqueues import InputError
 from manyqueues.simulation import simulate
-from simulation.systems import ENGINES, TIMES, network, polling, station, stream, without_timing
 
 MODEL = polling(stream(0.2, routing={"c1": 0.5}), stream(0.2, switchover={"mean": 1}))
 OPTIONS = {"seed": 2**70, "precision": 0.004, "histogram": True}

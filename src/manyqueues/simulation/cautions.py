@@ -34,8 +34,8 @@ def cautions(experiment: Experiment, precision: float | None, budget: int) -> li
         size = "population" if isinstance(model, ClosedNetwork) else f"load of {model.load:.6g}"
         enough = FEWEST_REPLICATIONS * (pace.warm_up + pace.observed)
         found.append(
-            f"the run is too short for its {size}: the start still shows in the estimates, and "
-            f"the intervals may miss; use about {float(f'{enough:.2g}'):,.0f} customers or more"
+            f"the run is too short for its {size}: the estimates may be biased, and the "
+            f"intervals may miss; use about {float(f'{enough:.2g}'):,.0f} customers or more"
         )
     elif (scarce := scarce & wanted & (interval.value != 0)).any():
         found.append(

@@ -24,6 +24,10 @@ def ratio_interval(totals: Array, sizes: Array) -> Interval:
 
     Dividing once, after adding up, avoids the bias of an average of ratios, which matters for a
     class that is seen only a few times in each replication.
+
+    A queue's noise grows with its mean, so a low estimate tends to come with a short interval.
+    Student's half-width is therefore scaled from the estimate to the interval's upper end, which
+    widens one of 1% to 1.01% and one of 10% to 11%.
     """
     count = len(totals)
     support = np.count_nonzero(totals, axis=0)
@@ -31,10 +35,10 @@ def ratio_interval(totals: Array, sizes: Array) -> Interval:
         value = totals.sum(axis=0) / sizes.sum(axis=0)
         # Relative residuals can be squared whatever the unit of time.
         residuals = (totals - value * sizes) / np.where(support, totals.mean(axis=0), 1.0)
-        error = value * residuals.std(axis=0, ddof=1) / np.sqrt(count)
+        relative = stdtrit(count - 1, 0.975) * residuals.std(axis=0, ddof=1) / np.sqrt(count)
     # One replication alone says nothing about the spread.
-    error[np.count_nonzero(sizes, axis=0) < 2] = np.nan
-    return Interval(value, stdtrit(count - 1, 0.975) * error, support)
+    relative[np.count_nonzero(sizes, axis=0) < 2] = np.nan
+    return Interval(value, value * relative * (1 + relative), support)
 
 
 def stacked(tallies: list[Tally], field: str) -> Array:

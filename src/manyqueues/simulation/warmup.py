@@ -61,6 +61,17 @@ def _longest_felt(times: list[Time], rates: Array) -> float:
     return float(third / second) / 3 if second else 0.0
 
 
+def _rare_meetings(model: Station | Polling, pause: float) -> float:
+    """A memory that lets each replication see a customer find the server busy, if that matters.
+
+    At very light load, such meetings may cause most of the mean wait. A run that saw none would
+    report the small, steady wait for the pauses alone, and with a narrow interval.
+    """
+    if not 0 < pause < 1000 * model.throughputs @ model.service_second_moments:
+        return 0.0
+    return 1 / (_MEMORIES_OBSERVED * model.load * model.throughputs.sum())
+
+
 def _arrival_scvs(model: Station | Polling) -> Array:
     return np.array([s.arrival.scv if s.arrival else 0.0 for s in model.streams])
 
@@ -95,6 +106,7 @@ def _station_pace(model: Station) -> Pace:
     steady = longest * (1 + np.log(model.servers) / 4)
     period = float(max(max(c.batch or [1]) for c in model.classes))
     if model.vacation:
+        noisy = max(noisy, _rare_meetings(model, model.vacation.time.mean))
         steady += _longest_felt([model.vacation.time], np.ones(1)) * 3 / slack
         period = max(period, served.sum() * model.vacation.time.mean / slack)
     shares = np.where(stable, served, 0.0) / served.sum()
@@ -119,10 +131,10 @@ def _polling_pace(model: Polling) -> Pace:
     scvs = _arrival_scvs(model)
     variance = max(0.0, float(model.arrival_rates @ (ahead_squared + ahead**2 * (scvs - 1))))
     longest = _longest_felt([q.service for q in model.queues], rates)
-    noisy = max(variance / slack**2, longest / slack)
+    switching = float(model.switchover_means.sum())
+    noisy = max(variance / slack**2, longest / slack, _rare_meetings(model, switching))
 
     # The work held up by switching accumulates geometrically, at the pace of the spare capacity.
-    switching = float(model.switchover_means.sum())
     cycle = switching / slack
     steady = cycle * max(float(_waiting_flow(model, routes) @ ahead) / slack, visits)
     steady += _longest_felt([q.switchover for q in model.queues], np.ones(len(rates))) / slack
@@ -170,5 +182,5 @@ def _closed_pace(model: ClosedNetwork) -> Pace:
     variability = max(1.0, *(time.scv for time in times)) ** 0.5
     services = rates * model.visits.sum(axis=1)
     steady = turn * max(1.0, turns) * variability
-    warm_up, observed, period = _lengths(services.sum(), longest, steady, services.sum() * turn)
-    return Pace(warm_up, max(observed, 4 * warm_up), period, services / services.sum())
+    rate = services.sum()
+    return Pace(*_lengths(rate, longest, steady, rate * turn), services / rate)

@@ -12,7 +12,7 @@ import numpy as np
 from numpy import float64, int64, uint64
 
 from manyqueues._values import Array
-from manyqueues.simulation.fast.compiling import Record, helper, inlined
+from manyqueues.simulation.fast.compiling import Record, inlined
 
 _ONE_BITS = 0x3FF0000000000000
 _ROOT_HALF_BITS = 0x3FE6A09E667F3BCD
