@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
 
 _LATEX = {
     "\\": r"\textbackslash{}",
@@ -30,6 +31,17 @@ def plain(text: str) -> str:
     \\*rush\\* \\<b\\>
     """
     return re.sub(r"[!-/:-@\[-`{-~]", r"\\\g<0>", printable(text))
+
+
+def named(names: str | Iterable[str]) -> str:
+    """One name, or several separated by commas, as the book sets them in Markdown.
+
+    >>> named(["urgent", "routine"])
+    '*urgent*, *routine*'
+    """
+    return ", ".join(
+        f"*{plain(n).strip()}*" for n in ([names] if isinstance(names, str) else names)
+    )
 
 
 def plot_text(text: str) -> str:

@@ -1,6 +1,6 @@
 """What the book's notebooks are written with: parameters, checks, prose, figures and tables."""
 
-from manyqueues._text import plain, plot_text
+from manyqueues._text import named, plain, plot_text
 from manyqueues._values import Count, NonNegative, Positive, Probability
 from manyqueues.notebook.checks import CheckFailed, batch_interval
 from manyqueues.notebook.page import Page, start
@@ -23,6 +23,7 @@ __all__ = [
     "Probability",
     "Table",
     "batch_interval",
+    "named",
     "plain",
     "plot_text",
     "printed",

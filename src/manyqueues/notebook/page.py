@@ -42,7 +42,7 @@ def start(namespace: dict[str, Any], /, **types: Any) -> "Page":
     plt.rcParams.update(plot_settings())
     page = Page(values["seed"], values["precision"], values["heavy_precision"])
     summary = (
-        f"*This run uses seed {page.seed}. Simulated waits are within "
+        f"*This run uses seed {page.seed}. Simulated means are within "
         f"{100 * page.precision:g}% up to load {HEAVY_LOAD:g} and "
         f"{100 * page.heavy_precision:g}% above, at 95% confidence, "
         "unless the text says otherwise.*"

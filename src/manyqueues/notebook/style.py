@@ -14,6 +14,8 @@ def plot_settings() -> dict[Any, Any]:
         "axes.prop_cycle": cycler(color=COLOURS),
         "axes.spines.right": False,
         "axes.spines.top": False,
+        "axes.formatter.min_exponent": 4,
+        "axes.formatter.useoffset": False,
         "axes.grid": True,
         "axes.axisbelow": True,
         "axes.titlesize": "medium",

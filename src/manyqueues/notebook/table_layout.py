@@ -11,6 +11,7 @@ Record = Mapping[str, Any]
 
 _NUMERIC = ("Printed", "Computed", "Simulated", "Error")
 _DASH = "–"
+UNBOUNDED = "Unbounded."
 
 
 def html(record: Record) -> str:
@@ -60,14 +61,16 @@ def latex(record: Record) -> str:
 
 def _grid(record: Record) -> tuple[list[str], list[list[str]], list[str]]:
     """Headings, lines of text and footnotes, without the columns that would be empty."""
-    cells = record["cells"]
+    # The CSV needs a note to tell an unbounded value from a missing one, and the page does not.
+    cells = [c | {"note": c["note"].removeprefix(UNBOUNDED).strip()} for c in record["cells"]]
     notes = list(dict.fromkeys(cell["note"] for cell in cells if cell["note"]))
     has_printed = any(cell["printed"] for cell in cells)
+    has_errors = any(cell["agrees"] is None and _against_simulation(cell) for cell in cells)
     columns = {
         "Printed": [cell["printed"] for cell in cells],
         "Computed": [_computed(cell) for cell in cells],
         "Simulated": [_simulated(cell) for cell in cells],
-        "Error": [_against_simulation(cell) for cell in cells],
+        "Error" if has_errors else "Check": [_against_simulation(cell) for cell in cells],
         "Verdict": [cell["verdict"] if has_printed else None for cell in cells],
         "Note": [str(notes.index(cell["note"]) + 1) if cell["note"] else None for cell in cells],
     }
@@ -89,10 +92,10 @@ def _computed(cell: Record) -> str | None:
     value = cell["recomputed"]
     if value is None:
         return None
-    if value.is_integer() and abs(value) < 1e12:
-        digits = f"{value:.0f}"
-    elif 1e-4 <= abs(value) < 1e12:
+    if 1e-4 <= abs(value) < 1e12:
         digits = f"{value:.{min(6, max(0, 4 - math.floor(math.log10(abs(value)))))}f}"
+        if "." in digits and math.isclose(float(digits), value, rel_tol=1e-9):
+            digits = digits.rstrip("0").rstrip(".")  # nothing was rounded away
     else:
         digits = f"{value:.3g}"
     return digits if cell["exact"] else f"≈ {digits}"

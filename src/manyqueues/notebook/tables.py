@@ -66,7 +66,7 @@ class Table:
             agrees = self._referee.agrees(recomputed, simulated, half_width or 0.0)
         ours, our_error = (simulated, half_width) if recomputed is None else (recomputed, 0.0)
         verdict, why = judge(printed, ours, cause, our_error if printed_is_simulation else None)
-        remarks = " ".join(filter(None, ["Unbounded." if unbounded else "", why, note]))
+        remarks = " ".join(filter(None, [table_layout.UNBOUNDED * unbounded, why, note]))
         cell = Cell(
             row=_label(row),
             column=_label(column),
