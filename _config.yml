@@ -2,7 +2,7 @@ title: Many Queues
 author: The Many Queues authors
 copyright: "2026"
 only_build_toc_files: true
-exclude_patterns: [.venv, _build, "**/downloads", "**.ipynb_checkpoints"]
+exclude_patterns: [.venv, _build, "**/downloads", book/generated, "**.ipynb_checkpoints"]
 
 # `manyqueues build` runs the notebooks through papermill and hands them over executed.
 execute:
@@ -19,6 +19,11 @@ html:
 launch_buttons:
   colab_url: ""
   binderhub_url: ""
+
+latex:
+  latex_engine: xelatex
+  latex_documents:
+    targetname: book.tex
 
 sphinx:
   extra_extensions:
@@ -37,5 +42,23 @@ sphinx:
       default_mode: light
     html_copy_source: false
     myst_heading_anchors: 3
+    default_role: py:obj
+    add_module_names: false
+    autodoc_member_order: bysource
+    autodoc_typehints: none
+    autodoc_default_options:
+      members: true
+      exclude-members: model_config, model_post_init
+    napoleon_use_ivar: true
+    toc_object_entries_show_parents: hide
+    latex_show_urls: "no"
+    latex_domain_indices: false
+    latex_elements:
+      papersize: a4paper
+      extraclassoptions: oneside
+      printindex: ""
+      preamble: |
+        \usepackage{booktabs,longtable}
+        \setlength{\emergencystretch}{3em}
     bibtex_default_style: plain
     bibtex_reference_style: author_year

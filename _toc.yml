@@ -1,2 +1,67 @@
 format: jb-book
 root: book/welcome
+parts:
+  - caption: Vacations, turns and priorities
+    numbered: 1
+    chapters:
+      - file: notebooks/pattipati/basics
+      - file: notebooks/pattipati/mg1-vacations
+      - file: notebooks/pattipati/reservations
+      - file: notebooks/pattipati/priorities
+      - file: notebooks/pattipati/closed-networks
+      - file: notebooks/pattipati/priority-networks
+  - caption: Simulation
+    numbered: 1
+    chapters:
+      - file: notebooks/simulation/simulating
+      - file: notebooks/simulation/confidence
+  - caption: Designing priorities
+    numbered: 1
+    chapters:
+      - file: notebooks/federgruen-groenevelt/achievable-region
+      - file: notebooks/federgruen-groenevelt/optimal-waits
+      - file: notebooks/federgruen-groenevelt/dynamic-priorities
+      - file: notebooks/federgruen-groenevelt/beyond-the-region
+  - caption: Polling in heavy traffic
+    numbered: 1
+    chapters:
+      - file: notebooks/van-der-mei-levy/exact-polling
+      - file: notebooks/van-der-mei-levy/descendant-sets
+      - file: notebooks/van-der-mei-levy/polling-heavy-traffic
+      - file: notebooks/van-der-mei-levy/choosing-policies
+  - caption: Polling with routing
+    numbered: 1
+    chapters:
+      - file: notebooks/boon/routing-heavy-traffic
+      - file: notebooks/boon/routing-approximation
+  - caption: Beyond Poisson arrivals
+    numbered: 1
+    chapters:
+      - file: notebooks/bertsimas-mourtzinou/distributional-laws
+      - file: notebooks/bertsimas-mourtzinou/renewal-fifo
+      - file: notebooks/bertsimas-mourtzinou/renewal-exact
+      - file: notebooks/bertsimas-mourtzinou/renewal-priorities
+      - file: notebooks/bertsimas-mourtzinou/renewal-polling
+      - file: notebooks/bertsimas-mourtzinou/renewal-polling-tables
+      - file: notebooks/bertsimas-mourtzinou/renewal-accuracy
+  - caption: A case study
+    numbered: 1
+    chapters:
+      - file: notebooks/closing/case-study
+  - caption: Guides
+    chapters:
+      - file: book/guide
+      - file: book/methods
+      - file: book/teaching
+  - caption: Reference
+    chapters:
+      - file: book/notation
+      - file: book/replication
+      - file: book/file-formats
+      - file: book/api/index
+        sections:
+          - file: book/api/models
+          - file: book/api/simulation
+          - file: book/api/analysis
+          - file: book/api/authoring
+      - file: book/bibliography

@@ -34,6 +34,7 @@ def build(
         list[str] | None, typer.Option(metavar="NAME", help="Preview this notebook alone.")
     ] = None,
     out: Annotated[Path, typer.Option(metavar="DIR", help="Where to build.")] = Path("_build"),
+    pdf: Annotated[bool, typer.Option("--pdf", help="Make a PDF, not the site.")] = False,
     jobs: Jobs = _CORES,
 ) -> None:
     """Run the notebooks that changed, then build the book. Run it at the top of a checkout."""
@@ -44,6 +45,7 @@ def build(
         out,
         parameter_values(parameters),
         only=only or (),
+        pdf=pdf,
         jobs=jobs,
         report=lambda line: print(line, file=sys.stderr, flush=True),
     )

@@ -2,8 +2,6 @@
 
 import os
 import shutil
-import subprocess
-import sys
 import time
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
@@ -12,15 +10,15 @@ from pathlib import Path
 from typing import Any
 
 import nbformat
-import yaml
 
 from manyqueues._output import write_whole
-from manyqueues.errors import BuildError, InputError, ParameterError, unknown
+from manyqueues.errors import InputError, ParameterError, unknown
 from manyqueues.publishing import catalog
 from manyqueues.publishing.cache import Cache, library_fingerprint
 from manyqueues.publishing.execution import execute
-from manyqueues.publishing.myst import BookPage
+from manyqueues.publishing.layout import in_reading_order, lay_out
 from manyqueues.publishing.table_files import tables_csv
+from manyqueues.publishing.typesetting import typeset_pdf, typeset_site
 
 Report = Callable[[str], None]
 Executed = dict[str, nbformat.NotebookNode]
@@ -32,6 +30,7 @@ def build_book(
     parameters: Mapping[str, Any],
     *,
     only: Sequence[str] = (),
+    pdf: bool = False,
     jobs: int,
     report: Report,
 ) -> None:
@@ -40,7 +39,11 @@ def build_book(
         raise InputError(f"{root} has no _toc.yml: build from the top of a checkout of the book")
     if find_spec("jupyter_book") is None:
         raise InputError("building needs the book extra: run pip install '.[book]' in the checkout")
+    if pdf and not shutil.which("latexmk"):
+        raise InputError("the PDF needs latexmk and XeLaTeX; the README lists the packages")
     notebooks = [catalog.find(name) for name in only] or catalog.notebooks(root / "notebooks")
+    if not only:
+        notebooks = in_reading_order(root, notebooks)
     known = dict.fromkeys(name for notebook in notebooks for name in notebook.parameters)
     for name in parameters:
         if name not in known:
@@ -48,12 +51,11 @@ def build_book(
     cache = Cache(out / "executed", library_fingerprint())
     executed = run_notebooks(notebooks, parameters, cache, jobs=jobs, report=report)
     source = out / "source"
-    shutil.rmtree(source, ignore_errors=True)
-    _lay_out(root, source, notebooks, executed, preview=bool(only))
+    lay_out(root, source, notebooks, executed, preview=bool(only))
     report("Typesetting the book")
-    _typeset(source, out, strict=not only)
+    book = typeset_pdf(source, out) if pdf else typeset_site(source, out, strict=not only)
     write_whole(out / "tables.csv", tables_csv(executed))
-    report(f"The book is in {out / 'html' / 'index.html'}")
+    report(f"The book is in {book}")
 
 
 def run_notebooks(
@@ -90,43 +92,3 @@ def run_notebooks(
     finally:
         pool.shutdown(cancel_futures=True)
     return {notebook.name: executed[notebook.name] for notebook in notebooks}
-
-
-def _lay_out(
-    root: Path,
-    source: Path,
-    notebooks: Sequence[catalog.Notebook],
-    executed: Executed,
-    *,
-    preview: bool,
-) -> None:
-    """Copy the book's sources, with each notebook replaced by its executed page."""
-    shutil.copytree(root / "book", source / "book")
-    for name in ("_config.yml", "_toc.yml"):
-        shutil.copy(root / name, source)
-    files = []
-    for notebook in notebooks:
-        folder = source / "notebooks" / notebook.path.parent.name
-        page = BookPage(notebook.name, executed[notebook.name])
-        write_whole(folder / notebook.path.name, nbformat.writes(page.notebook))
-        write_whole(folder / "downloads" / notebook.path.name, notebook.path.read_bytes())
-        for file, image in page.images.items():
-            write_whole(folder / file, image)
-        files.append({"file": f"notebooks/{folder.name}/{notebook.name}"})
-    if preview:
-        contents = {"format": "jb-book", "root": "book/notation", "chapters": files}
-        write_whole(source / "_toc.yml", yaml.safe_dump(contents))
-
-
-def _typeset(source: Path, out: Path, *, strict: bool) -> None:
-    """Build beside the sources, and replace the earlier site only with a finished one."""
-    command = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()", "build"]
-    options = ["--quiet", *(["--warningiserror", "--keep-going"] if strict else [])]
-    done = subprocess.run([*command, str(source), *options], capture_output=True, text=True)
-    if done.returncode:
-        raise BuildError(
-            f"the book did not build:\n{done.stderr.split('Traceback')[0] or done.stderr}"
-        )
-    sys.stderr.write(done.stderr)
-    shutil.rmtree(out / "html", ignore_errors=True)
-    (source / "_build" / "html").rename(out / "html")

@@ -7,6 +7,7 @@ become MyST directives, and computed prose, figures and errata become Markdown c
 import base64
 import re
 from collections.abc import Iterator
+from copy import deepcopy
 from itertools import groupby
 
 from nbformat import NotebookNode, v4
@@ -51,7 +52,8 @@ class BookPage:
         prompts = {"code_prompt_show": "Show the code", "code_prompt_hide": "Hide the code"}
         if "parameters" in tags or "injected-parameters" in tags:
             prompts = {key: text.replace("code", "parameters") for key, text in prompts.items()}
-        code = v4.new_code_cell(cell.source, metadata={"tags": tags, "mystnb": prompts})
+        source = cell.source.replace("  # fmt: skip", "")
+        code = v4.new_code_cell(source, metadata={"tags": tags, "mystnb": prompts})
         if "remove-input" not in tags:
             yield code
         else:
@@ -64,7 +66,11 @@ class BookPage:
             if code is None:
                 code = v4.new_code_cell(metadata={"tags": ["remove-input"]})
                 yield code
-            code.outputs.append(output)
+            last = code.outputs[-1] if code.outputs else {}
+            if output.output_type == "stream" and last.get("name") == output.name:
+                last["text"] += output.text  # the kernel splits printed text at arbitrary moments
+            else:
+                code.outputs.append(deepcopy(output))
 
     def _directives(self, cell: NotebookNode) -> str:
         tags = _tags(cell)
