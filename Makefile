@@ -2,14 +2,24 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.installed
 
-.PHONY: book test lint lock clean
+.PHONY: book pdf test browser-test bench lint lock clean
 
 # For example: make book OPTIONS="-p heavy_precision 0.01"
 book: $(READY)
 	$(BIN)/manyqueues build $(OPTIONS)
 
+pdf: $(READY)
+	$(BIN)/manyqueues build --pdf $(OPTIONS)
+
 test: $(READY)
-	$(BIN)/pytest -q -n 2
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n 2
+
+# Reads the site that `make book` built, in the browser named by CHROMIUM.
+browser-test: $(READY)
+	$(BIN)/pytest -q -n 2 -m browser tests/site
+
+bench: $(READY)
+	$(BIN)/python -m benchmarks $(OPTIONS)
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -1,0 +1,125 @@
+"""Building a one-page book: parameters, the cache, and failures."""
+
+import csv
+import shutil
+from pathlib import Path
+
+import nbformat
+import papermill
+import pytest
+from nbformat import v4
+
+from manyqueues.errors import BuildError, ParameterError
+from manyqueues.publishing import catalog
+from manyqueues.publishing.build import build_book, run_notebooks
+from manyqueues.publishing.cache import Cache, library_fingerprint
+
+ROOT = Path(__file__).parents[2]
+PARAMETERS = "loads = [0.5]\ncount = 1\nseed = 1\nprecision = 0.01\nheavy_precision = 0.05"
+BODY = """\
+from manyqueues.notebook import Count, Loads, plain, start
+page = start(globals(), loads=Loads, count=Count)
+table = page.table("doubled", "Twice the load")
+for load in loads:
+    table.add(load, "twice", 2 * load * count, printed="1.0")
+table.show()
+page.erratum("slip", "Equation (1)", printed="$a$", corrected="$b$", evidence="See.", shown=True)
+page.say(plain("<b>{ref}`x`"))
+page.check(max(loads) < 0.95, "the load is moderate")
+"""
+
+
+@pytest.fixture
+def book(tmp_path):
+    shutil.copy(ROOT / "_config.yml", tmp_path)
+    shutil.copytree(ROOT / "book", tmp_path / "book")
+    (tmp_path / "_toc.yml").write_text(
+        "format: jb-book\nroot: book/replication\nchapters:\n- file: notebooks/one/small\n"
+    )
+    cells = [
+        v4.new_markdown_cell("# Small"),
+        v4.new_code_cell(PARAMETERS, metadata={"tags": ["parameters"]}),
+        v4.new_code_cell(BODY, metadata={"tags": ["remove-input"]}),
+    ]
+    kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
+    (tmp_path / "notebooks" / "one").mkdir(parents=True)
+    nbformat.write(v4.new_notebook(cells=cells, metadata={"kernelspec": kernel}), path_in(tmp_path))
+    return tmp_path
+
+
+def path_in(book):
+    return book / "notebooks" / "one" / "small.ipynb"
+
+
+def build(book, **parameters):
+    lines = []
+    build_book(book, book / "_build", parameters, jobs=1, report=lines.append)
+    return lines
+
+
+@pytest.mark.parametrize(
+    ("parameters", "message"),
+    [
+        ({"laods": [0.5]}, "unknown parameter 'laods'; the nearest is 'loads'"),
+        ({"loads": [1.5]}, "parameter 'loads'.*less than 1"),
+    ],
+)
+def test_plain_papermill_stops_on_a_bad_parameter(book, parameters, message):
+    with pytest.raises(papermill.PapermillExecutionError, match=message):
+        papermill.execute_notebook(path_in(book), None, parameters, progress_bar=False)
+
+
+def test_plain_papermill_may_pass_values_as_text(book):
+    parameters = {"loads": "[0.25, 1e-1]", "count": "1e3"}
+    done = papermill.execute_notebook(path_in(book), None, parameters, progress_bar=False)
+    cells = done.cells[-1].outputs[1].metadata.manyqueues.cells
+    assert [cell.recomputed for cell in cells] == [500, 200]
+
+
+def test_a_build_and_the_failures_that_leave_it_in_place(book):
+    build(book)
+    html, tables = book / "_build" / "html", book / "_build" / "tables.csv"
+    (row,) = csv.DictReader(tables.read_text().splitlines())
+    assert (row["notebook"], row["recomputed"], row["verdict"]) == ("small", "1.0", "replicated")
+    page = (html / "notebooks/one/small.html").read_text(encoding="utf-8")
+    assert "&lt;b&gt;{ref}`x`" in page
+    report = (html / "book/replication.html").read_text(encoding="utf-8")
+    assert "1 are replicated" in report
+    assert "small.html#small-erratum-slip" in report and 'id="small-erratum-slip"' in page
+
+    before = tables.read_bytes()
+    with pytest.raises(BuildError, match="not true that the load is moderate"):
+        build(book, loads=[0.99])
+    with pytest.raises(ParameterError, match="nearest is 'seed'"):
+        build(book, sed=2)
+    with (book / "book" / "replication.md").open("a") as file:
+        file.write("\n[A broken link](nowhere.md)\n")
+    with pytest.raises(BuildError, match="nowhere"):
+        build(book)
+    assert tables.read_bytes() == before
+    assert (html / "notebooks/one/small.html").read_text(encoding="utf-8") == page
+
+
+def test_a_notebook_missing_from_the_contents_stops_the_build(book):
+    shutil.copy(path_in(book), path_in(book).with_name("stray.ipynb"))
+    with pytest.raises(BuildError, match=r"does not list .*stray"):
+        build(book)
+
+
+def test_a_notebook_runs_again_only_after_a_change(book):
+    def runs(library="one", **parameters):
+        lines, cache = [], Cache(book / "cache", library)
+        run_notebooks([catalog.read(path_in(book))], parameters, cache, jobs=1, report=lines.append)
+        return lines[0].startswith("1 of 1")
+
+    assert [runs(), runs(), runs(seed=2), runs("two", seed=2)] == [True, False, True, True]
+    path_in(book).write_text(path_in(book).read_text().replace("# Small", "# Tiny"))
+    assert runs("two", seed=2)
+
+
+def test_the_fingerprint_follows_code_and_printed_values(tmp_path):
+    seen = {library_fingerprint(tmp_path)}
+    for name, text in [("a.py", "1"), ("a.py", "2"), ("printed.yml", "1"), ("a.pyc", "1")]:
+        (tmp_path / name).write_text(text)
+        seen.add(library_fingerprint(tmp_path))
+    assert len(seen) == 4

@@ -1,0 +1,89 @@
+"""Files that repeat one another stay in step, and the layers depend one way."""
+
+import ast
+import importlib
+import re
+import subprocess
+import sys
+import tomllib
+from pathlib import Path
+
+import pytest
+import yaml
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
+
+ROOT = Path(__file__).parents[2]
+PACKAGE = ROOT / "src" / "manyqueues"
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+
+
+def test_the_conda_environment_matches_pyproject():
+    python, pip, installed = yaml.safe_load((ROOT / "environment.yml").read_bytes())["dependencies"]
+    assert (python, pip) == (f"python{PROJECT['requires-python']}", "pip")
+    wanted = [*PROJECT["dependencies"], *PROJECT["optional-dependencies"]["book"], "--editable=."]
+    assert sorted(installed["pip"]) == sorted(wanted)
+
+
+def test_the_lock_file_satisfies_pyproject():
+    pins = re.findall(r"(?m)^([\w.-]+)==(\S+)", (ROOT / "requirements.lock").read_text())
+    extras = PROJECT["optional-dependencies"].values()
+    for text in [*PROJECT["dependencies"], *(text for extra in extras for text in extra)]:
+        needed = Requirement(text)
+        versions = [pin for name, pin in pins if name == canonicalize_name(needed.name)]
+        assert versions and all(pin in needed.specifier for pin in versions), text
+
+
+def imported_by(folder):
+    for path in (PACKAGE / folder).rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_bytes())):
+            if isinstance(node, ast.ImportFrom):
+                yield from (f"{node.module}.{alias.name}" for alias in node.names)
+            elif isinstance(node, ast.Import):
+                yield from (alias.name for alias in node.names)
+
+
+@pytest.mark.parametrize(
+    ("layer", "forbidden"),
+    [
+        ("models", "analysis|simulat|notebook|publishing|classroom|cli"),
+        ("analysis", "simulat|notebook|publishing|classroom|cli"),
+        ("simulation", "analysis|solve|notebook|publishing|classroom|cli"),
+        ("notebook", "publishing|classroom|cli"),
+    ],
+)
+def test_layers_depend_one_way(layer, forbidden):
+    names = list(imported_by(layer))
+    assert names
+    assert [name for name in names if re.match(rf"manyqueues\.({forbidden})", name)] == []
+
+
+@pytest.mark.parametrize("kind", ["polling", "station", "closed"])
+def test_solving_imports_nothing_slow(kind):
+    script = (
+        "import sys, manyqueues.cli; "
+        "manyqueues.solve(manyqueues.load(sys.argv[1])); "
+        "print({'numba', 'pandas', 'matplotlib', 'sympy', 'sphinx'} & set(sys.modules))"
+    )
+    model = ROOT / "examples" / "models" / f"{kind}.yml"
+    assert subprocess.check_output([sys.executable, "-c", script, model], text=True) == "set()\n"
+
+
+def test_the_api_reference_lists_every_subject():
+    pages = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "book/api").glob("*.md"))
+    documented = set(re.findall(r"automodule:: (\S+)", pages))
+    subjects = {
+        f"manyqueues.analysis.{p.parent.name}" for p in PACKAGE.glob("analysis/*/__init__.py")
+    }
+    assert subjects <= documented
+    for name in documented:
+        module = importlib.import_module(name)
+        assert all(hasattr(module, public) for public in module.__all__)
+
+
+def test_the_readme_example_prints_what_it_says(capsys, monkeypatch):
+    readme = (ROOT / "README.md").read_text(encoding="utf-8")
+    code, shown = re.search(r"(?s)```python\n(.*?)```\s*```text\n(.*?)```", readme).groups()
+    monkeypatch.chdir(ROOT)
+    exec(code, {})
+    assert capsys.readouterr().out == shown

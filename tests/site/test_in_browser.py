@@ -1,0 +1,133 @@
+"""The built site as a reader meets it: served from loopback, in headless Chromium."""
+
+import os
+import re
+import shutil
+import threading
+from functools import cache, partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
+from urllib.parse import unquote, urlsplit
+
+import nbformat
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+pytestmark = pytest.mark.browser
+
+ROOT = Path(__file__).parents[2]
+SITE = ROOT / "_build" / "html"
+PAGES = re.findall(r"(?:root|file): ([\w/-]+)", (ROOT / "_toc.yml").read_text(encoding="utf-8"))
+PHONE = {"width": 375, "height": 740}
+QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+
+SURVEY = r"""async () => {
+    if (window.MathJax?.startup) await MathJax.startup.promise;
+    const all = selector => [...document.querySelectorAll(selector)];
+    const prose = document.querySelector("article").cloneNode(true);
+    prose.querySelectorAll("pre, code, .math, .mq-table").forEach(node => node.remove());
+    return {
+        formulas: all("article .math").length,
+        untypeset: all("article .math").filter(m => !m.querySelector("mjx-container")).length,
+        // MathJax shows an unknown command in red, without calling it an error.
+        mathErrors: all("mjx-merror, mjx-mtext[style*='red']").map(e => e.parentNode.outerHTML),
+        leftovers: prose.textContent.match(/.{0,30}(\$|\\[a-z]{2,}|\*\*|\bnan\b|np\.float).{0,30}/g),
+        badImages: all("article img").filter(i => !i.naturalWidth || !i.alt).map(i => i.src),
+        links: all("a[href]").map(a => a.href),
+        overflow: document.documentElement.scrollWidth - document.documentElement.clientWidth,
+    };
+}"""
+
+
+class QuietHandler(SimpleHTTPRequestHandler):
+    def log_message(self, *_):
+        pass
+
+
+@pytest.fixture(scope="module")
+def origin():
+    assert (SITE / "index.html").is_file(), "run make book first"
+    with ThreadingHTTPServer(("127.0.0.1", 0), partial(QuietHandler, directory=SITE)) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{server.server_port}/"
+        server.shutdown()
+
+
+@pytest.fixture(scope="module")
+def browser():
+    executable = shutil.which(os.environ.get("CHROMIUM", "chromium"))
+    assert executable, "install Chromium, or name a browser in CHROMIUM"
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=executable, args=QUIET)
+
+
+@pytest.fixture
+def tab(browser, origin):
+    """A tab that fails the test on any outside request, missing file or script error."""
+    tab, faults = browser.new_page(), []
+
+    def block(route):
+        faults.append(f"outside request: {route.request.url}")
+        route.abort()
+
+    tab.route(lambda url: not url.startswith(origin), block)
+    tab.on("response", lambda reply: reply.status < 400 or faults.append(f"missing: {reply.url}"))
+    tab.on("pageerror", lambda error: faults.append(f"script error: {error}"))
+    yield tab
+    tab.close()
+    assert faults == []
+
+
+@cache
+def anchors(path):
+    return set(re.findall(r'\bid="([^"]+)"', path.read_text(encoding="utf-8")))
+
+
+def is_broken(link):
+    parts = urlsplit(link)
+    target = SITE / unquote(parts.path).lstrip("/")
+    return not target.is_file() or (bool(parts.fragment) and parts.fragment not in anchors(target))
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_page_is_whole_at_phone_width(tab, origin, name):
+    tab.set_viewport_size(PHONE)
+    tab.goto(f"{origin}{name}.html")
+    found = tab.evaluate(SURVEY)
+    assert found["formulas"] > 0 or not name.startswith("notebooks/")
+    assert (found["untypeset"], found["mathErrors"], found["leftovers"]) == (0, [], None)
+    assert found["badImages"] == []
+    assert [link for link in found["links"] if link.startswith(origin) and is_broken(link)] == []
+    assert found["overflow"] <= 0
+
+
+def test_the_site_opens_on_the_welcome_page(tab, origin):
+    tab.goto(origin)
+    expect(tab.locator("article h1")).to_contain_text("Many Queues")
+
+
+def test_search_finds_a_chapter(tab, origin):
+    tab.goto(f"{origin}search.html?q=Lyapunov")
+    expect(tab.locator("#search-results a[href*='exact-polling']").first).to_be_visible()
+
+
+def test_code_hints_and_solutions_are_folded_until_opened(tab, origin):
+    tab.goto(f"{origin}notebooks/van-der-mei-levy/exact-polling.html")
+    tab.evaluate("MathJax.startup.promise")
+    for fold, content in [("details.hide", "pre"), ("details.sd-dropdown", ".sd-card-body")]:
+        box = tab.locator(fold).first
+        expect(box.locator(content).first).to_be_hidden()
+        box.locator("summary").click()
+        expect(box.locator(content).first).to_be_visible()
+    solution = tab.locator("div.solution").first
+    expect(solution.locator(".cell_output").first).to_be_hidden()
+    solution.locator("button.toggle-button").click()
+    expect(solution.locator(".cell_output").first).to_be_visible()
+
+
+@pytest.mark.parametrize("name", [page for page in PAGES if page.startswith("notebooks/")])
+def test_page_offers_its_own_notebook(name):
+    page = SITE / f"{name}.html"
+    (link,) = re.findall(r'href="([^"]+\.ipynb)"', page.read_text(encoding="utf-8"))
+    offered, source = (nbformat.read(p, 4) for p in (page.parent / link, ROOT / f"{name}.ipynb"))
+    assert [cell.source for cell in offered.cells] == [cell.source for cell in source.cells]
