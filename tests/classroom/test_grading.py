@@ -15,7 +15,7 @@ from manyqueues import InputError
 
 def test_correct_partial_and_blank_work(course):
     course.hand_in("001")
-    slips = "sheet.record(1, wait=3.01 * rate, pair=[load, 0], count=..., run=(7 * rate, rate))"
+    slips = "sheet.record(1, wait=3.01 * rate, pair=[load, 0], count=..., run=(7 * rate, rate / 9))"
     course.hand_in("002", course.work("002", course.solution | {1: slips}))
     course.hand_in("003", course.work("003", {}))
     assert course.outcomes() == {"001": (10,), "002": (5,), "003": (0, "unrun")}

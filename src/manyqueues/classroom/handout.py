@@ -26,8 +26,8 @@ question also asks you to explain or predict, write that in a Markdown cell, for
 _ABOUT_ESTIMATES = f"""\
 A simulated answer is a pair: your estimate, and the half-width of its 95% interval. Base it on at
 least 20 independent replications or batches. Sound work then loses the marks by bad luck about
-{FALSE_ALARM} times. An interval wider than the question allows is cut down to that width before it
-is judged, and earns half marks at most."""
+{FALSE_ALARM} times. An interval up to twice as wide as the question allows earns half marks, if it
+would pass when cut down to that width. A wider one earns nothing."""
 
 _HAND_IN = """\
 ## Before you hand in
@@ -64,7 +64,7 @@ def notebook_text(
         new_code_cell(metadata={"tags": [PARAMETERS_TAG]}),
         *([new_code_cell(assignment.setup)] if assignment.setup else []),
         new_markdown_cell(_HOW_TO_ANSWER + f"\n\n{_ABOUT_ESTIMATES}" * simulates),
-        new_code_cell(_sheet_code(assignment), metadata={"jupyter": {"source_hidden": True}}),
+        new_code_cell(_sheet_code(assignment)),
     ]
     for question in assignment.questions:
         cells += [

@@ -159,7 +159,8 @@ class Estimate(Part):
 
     It earns full credit if the half-width meets the precision and the exact value is within two
     half-widths. Sound work with 20 or more replications fails that about once in 2,000 times.
-    A wider interval is cut down to the precision before it is judged, and earns half at most.
+    An interval up to twice too wide earns half, if it would pass when cut down to the precision.
+    A wider one earns nothing.
 
     Parameters
     ----------
@@ -205,6 +206,8 @@ class Estimate(Part):
                 return Mark(1, "agrees with the exact value")
             return Mark(0, f"{_miss(estimate, expected)}, or {error / half_width:.3g} half-widths")
         too_wide = f"the half-width is over {percent(self.precision)} of the estimate"
+        if half_width > 2 * widest:
+            return Mark(0, f"the half-width is over twice the {percent(self.precision)} allowed")
         if error <= HALF_WIDTHS * widest:
             return Mark(0.5, f"close, but {too_wide}")
         return Mark(0, f"{_miss(estimate, expected)}, and {too_wide}")

@@ -117,23 +117,22 @@ def one_morning(p: SimpleNamespace) -> dict:
 @assignment.question(
     "An interval for a rare class",
     r"""
-    Calls about burst mains are rare. In replication $k$ of ten independent ones, $n_k$ such calls
-    were served (`served`), and their waits added up to $y_k$ (`total_waits`). A colleague averages
-    the ten ratios $y_k / n_k$, which gives a short replication as much weight as a long one.
+    Calls about burst mains are rare. In replication $j$ of ten independent ones, $N_j$ such calls
+    were served (`served`), and their waits added up to $Y_j$ (`total_waits`). A colleague averages
+    the ten ratios $Y_j / N_j$. Say why that is biased, and give the chapter's estimate $\hat w$
+    instead, with its 95% interval from Student's $t$.
 
-    Use the ratio of the totals, $\hat w$, instead. By the delta method its standard error is that
-    of the mean of the residuals $y_k - \hat w n_k$, divided by the mean of the $n_k$. Give its 95%
-    interval, with Student's $t$. Then suppose that the estimate, the mean of the $n_k$ and the
-    sample variance of the residuals all stay as they are. How many replications in all would bring
-    the half-width down to a fraction `goal` of the estimate?
+    Then suppose that $\hat w$, the mean $\bar N$ and the sample standard deviation $D$ of the
+    $Y_j - \hat w N_j$ all stay as they are. How many replications in all would bring the half-width
+    down to a fraction `goal` of the estimate?
     """,
     Number("estimate", "the estimate of the mean wait"),
     Number("half_width", "the half-width from the ten replications", points=2),
     Integer("replications", "the fewest replications, with the $t$ quantile for that number"),
     method="""
-    The half-width from m replications is t s / (sqrt(m) mean(n)), where s is the residuals' sample
-    standard deviation (divisor 9) and t the 97.5% point with m - 1 degrees of freedom. Raise m
-    until it is small enough; t falls too as m grows.
+    The estimate is the sum of the Y_j over the sum of the N_j. The half-width from J replications
+    is t D / (mean(N) sqrt(J)), where D has the divisor 9 and t is the 97.5% point with J - 1
+    degrees of freedom. Raise J until it is small enough; t falls too as J grows.
     """,
 )
 def rare_class(p: SimpleNamespace) -> dict:
@@ -158,10 +157,10 @@ def rare_class(p: SimpleNamespace) -> dict:
     says. Estimate the expected average wait of the first `first_calls` callers of a day. Here the
     start is the subject, so discard no warm-up.
 
-    Then find out exactly how long a warm-up lasts. The numbers of calls that successive callers
-    find in the system form a Markov chain, from which you can compute each caller's mean wait.
-    Numbering the day's callers from 1, which is the first whose mean wait is at least 90% of the
-    steady-state value?
+    Then find out exactly how long a warm-up lasts, with no simulation and no normal approximation.
+    One way is to notice that the numbers of calls that successive callers find in the system form
+    a Markov chain. Numbering the day's callers from 1, which is the first whose mean wait is at
+    least 90% of the steady-state value?
     """,
     Estimate("opening_wait", "the expected average wait of the first callers", points=3),
     Integer("warm_caller", "the number of that caller", points=2),
@@ -208,8 +207,8 @@ def hanging_up(p: SimpleNamespace) -> dict:
 @assignment.question(
     "What the budget buys",
     r"""
-    In an M/M/1 queue, the average of $n$ successive steady-state waits has, for large $n$, the
-    variance
+    The chapter's formula for the variance of an average is for heavy traffic. In an M/M/1 queue at
+    any load, the average of $n$ successive steady-state waits has, for large $n$, the variance
 
     $$
     \frac{b^2}{n} \cdot \frac{\rho\,(2 + 5\rho - 4\rho^2 + \rho^3)}{(1-\rho)^4}.
