@@ -26,12 +26,22 @@ latex:
     targetname: book.tex
 
 sphinx:
-  extra_extensions:
-    - sphinx_exercise
-    - sphinx-mathjax-offline
-    - sphinx.ext.autodoc
-    - sphinx.ext.napoleon
   config:
+    # In full, to leave out Jupyter Book's Thebe, which puts a script error on every page.
+    extensions:
+      - jupyter_book
+      - myst_nb
+      - sphinx-mathjax-offline
+      - sphinx.ext.autodoc
+      - sphinx.ext.napoleon
+      - sphinx_book_theme
+      - sphinx_comments
+      - sphinx_copybutton
+      - sphinx_design
+      - sphinx_exercise
+      - sphinx_external_toc
+      - sphinx_togglebutton
+      - sphinxcontrib.bibtex
     html_static_path: [book/_static]
     html_css_files: [book.css]
     html_theme_options:
@@ -56,9 +66,14 @@ sphinx:
     latex_elements:
       papersize: a4paper
       extraclassoptions: oneside
+      figure_align: H
+      fncychap: ""
+      fvset: \fvset{fontsize=\footnotesize}
+      makeindex: ""
       printindex: ""
       preamble: |
         \usepackage{booktabs,longtable}
+        \AtBeginDocument{\renewcommand{\setminus}{\mathbin{\backslash}}\let\boldsymbol\symbfit}
         \setlength{\emergencystretch}{3em}
     bibtex_default_style: plain
     bibtex_reference_style: author_year

@@ -123,3 +123,11 @@ def test_the_fingerprint_follows_code_and_printed_values(tmp_path):
         (tmp_path / name).write_text(text)
         seen.add(library_fingerprint(tmp_path))
     assert len(seen) == 4
+
+
+def test_a_kernel_that_dies_stops_the_build(book):
+    path_in(book).write_text(
+        path_in(book).read_text().replace("table.show()", "import os; os._exit(1)")
+    )
+    with pytest.raises(BuildError, match="small stopped"):
+        build(book)

@@ -1,6 +1,8 @@
 """solve, simulate, compare and list, as the contract describes them."""
 
 import json
+import os
+import subprocess
 import sys
 
 import pytest
@@ -98,3 +100,9 @@ def test_list_gives_names_titles_and_defaults(command):
     assert list(listed["routing-approximation"]) == ["name", "title", "parameters"]
     assert 0.99 in listed["routing-approximation"]["parameters"]["loads"]
     assert "exact-polling: Polling systems, exactly" in command("list")[1]
+
+
+def test_a_name_that_the_terminal_cannot_encode_is_spelt_out(tmp_path):
+    words = [sys.executable, "-m", "manyqueues", "solve", model_file(tmp_path, name="待ち")]
+    out = subprocess.check_output(words, env=os.environ | {"PYTHONIOENCODING": "ascii"})
+    assert rb"\u5f85" in out

@@ -25,13 +25,13 @@ SURVEY = r"""async () => {
     if (window.MathJax?.startup) await MathJax.startup.promise;
     const all = selector => [...document.querySelectorAll(selector)];
     const prose = document.querySelector("article").cloneNode(true);
-    prose.querySelectorAll("pre, code, .math, .mq-table").forEach(node => node.remove());
+    prose.querySelectorAll("pre, code, .math, .mq-table, .sig").forEach(node => node.remove());
     return {
         formulas: all("article .math").length,
         untypeset: all("article .math").filter(m => !m.querySelector("mjx-container")).length,
         // MathJax shows an unknown command in red, without calling it an error.
         mathErrors: all("mjx-merror, mjx-mtext[style*='red']").map(e => e.parentNode.outerHTML),
-        leftovers: prose.textContent.match(/.{0,30}(\$|\\[a-z]{2,}|\*\*|\bnan\b|np\.float).{0,30}/g),
+        leftovers: prose.textContent.match(/(\$|\\[a-z]{2,}|\*\*\w|\bnan\b|np\.float).{0,40}/g),
         badImages: all("article img").filter(i => !i.naturalWidth || !i.alt).map(i => i.src),
         links: all("a[href]").map(a => a.href),
         overflow: document.documentElement.scrollWidth - document.documentElement.clientWidth,

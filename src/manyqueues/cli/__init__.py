@@ -1,5 +1,6 @@
 """The ``manyqueues`` command. Each command imports what it needs when run, for a quick start."""
 
+import io
 import sys
 
 import typer
@@ -32,6 +33,8 @@ app.command()(classroom.grade)
 
 def main() -> None:
     """Run the command. A user's mistake ends it with one message and exit status 2."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a name may not fit its encoding
     try:
         app(prog_name="manyqueues")
     except (InputError, OSError) as error:

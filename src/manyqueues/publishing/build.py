@@ -51,7 +51,7 @@ def build_book(
     cache = Cache(out / "executed", library_fingerprint())
     executed = run_notebooks(notebooks, parameters, cache, jobs=jobs, report=report)
     source = out / "source"
-    lay_out(root, source, notebooks, executed, preview=bool(only))
+    lay_out(root, source, notebooks, executed, preview=bool(only), for_print=pdf)
     report("Typesetting the book")
     book = typeset_pdf(source, out) if pdf else typeset_site(source, out, strict=not only)
     write_whole(out / "tables.csv", tables_csv(executed))

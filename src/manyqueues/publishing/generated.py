@@ -100,7 +100,7 @@ def _methods(kind: str, title: str) -> str:
         [f"`{m.name}`", "exact" if m.exact else "approximate", plain(m.assumes), plain(m.source)]
         for m in methods(kind)
     ]
-    return f"## {title}\n\n{_table(['Method', 'Answer', 'Needs', 'From'], rows, '25 15 35 25')}"
+    return f"## {title}\n\n{_table(['Method', 'Answer', 'Needs', 'From'], rows, '33 15 30 22')}"
 
 
 def _table(header: Sequence[str], rows: Iterable[Sequence[str]], widths: str) -> str:

@@ -34,6 +34,7 @@ def lay_out(
     executed: Mapping[str, nbformat.NotebookNode],
     *,
     preview: bool,
+    for_print: bool,
 ) -> None:
     """Copy the book's sources afresh, with each notebook replaced by its executed page."""
     shutil.rmtree(source, ignore_errors=True)
@@ -42,7 +43,7 @@ def lay_out(
         shutil.copy(root / name, source)
     for notebook in notebooks:
         folder = source / "notebooks" / notebook.path.parent.name
-        page = BookPage(notebook.name, executed[notebook.name])
+        page = BookPage(notebook.name, executed[notebook.name], for_print=for_print)
         write_whole(folder / notebook.path.name, nbformat.writes(page.notebook))
         write_whole(folder / "downloads" / notebook.path.name, _for_jupyterlab(notebook))
         for file, image in page.images.items():

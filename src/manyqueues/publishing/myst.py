@@ -22,10 +22,13 @@ def anchor(notebook: str, kind: str, name: object) -> str:
 
 
 class BookPage:
-    """The notebook to hand to Sphinx, and the image files that it refers to."""
+    """The notebook to hand to Sphinx, and the image files that it refers to.
 
-    def __init__(self, name: str, executed: NotebookNode) -> None:
-        self._name = name
+    Paper has no folds, so ``for_print`` leaves out the code that the site folds away.
+    """
+
+    def __init__(self, name: str, executed: NotebookNode, *, for_print: bool = False) -> None:
+        self._name, self._for_print = name, for_print
         self._exercises = 0
         self.images: dict[str, bytes] = {}
         cells: list[NotebookNode] = []
@@ -52,6 +55,8 @@ class BookPage:
         prompts = {"code_prompt_show": "Show the code", "code_prompt_hide": "Hide the code"}
         if "parameters" in tags or "injected-parameters" in tags:
             prompts = {key: text.replace("code", "parameters") for key, text in prompts.items()}
+        elif self._for_print and "hide-input" in tags:
+            tags = ["remove-input"]
         source = cell.source.replace("  # fmt: skip", "")
         code = v4.new_code_cell(source, metadata={"tags": tags, "mystnb": prompts})
         if "remove-input" not in tags:
@@ -104,7 +109,9 @@ class BookPage:
                 options = {
                     "alt": _quoted(record["alt"]),
                     "name": anchor(self._name, "figure", len(self.images)),
-                    "width": f"{record['width']}px",
+                    "width": f"{record['width'] / 9:.0f}%"
+                    if self._for_print
+                    else f"{record['width']}px",
                 }
                 yield _directive("figure", file, record["caption"], **options)
             case "table":

@@ -1,17 +1,13 @@
 """Running one notebook with a user's parameters, into a folder of results."""
 
-import os
-import sys
-import tempfile
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, redirect_stderr
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import nbformat
 
 from manyqueues._text import plain
-from manyqueues.errors import BuildError, InputError
+from manyqueues.errors import InputError
 from manyqueues.files.decoding import caution
 from manyqueues.files.saving import require_writable, write_together
 from manyqueues.notebook.parameters import as_literal
@@ -33,8 +29,7 @@ def rerun(
     """Run a notebook, and return the files written. A run that fails writes nothing."""
     require_writable(out)
     _protect_own_files(notebook, out)
-    with _kernel_log_withheld(notebook):
-        executed = execute(notebook, parameters, progress=progress)
+    executed = execute(notebook, parameters, progress=progress)
     executed.metadata[_MARK] = run_record.VERSION
     used = _values_used(notebook, parameters, executed)
     page = StandalonePage(notebook.title, executed, _footer(notebook))
@@ -49,28 +44,6 @@ def rerun(
     }
     write_together(out, files)
     return [out / name for name in files]
-
-
-@contextmanager
-def _kernel_log_withheld(notebook: Notebook) -> Iterator[None]:
-    """A kernel logs tracebacks to our stderr as it is shut down. Show them only if it died."""
-    sys.stderr.flush()
-    with (
-        tempfile.TemporaryFile() as log,
-        open(os.dup(2), "w", errors="replace") as terminal,
-        redirect_stderr(terminal),
-    ):
-        os.dup2(log.fileno(), 2)
-        try:
-            yield
-        except BuildError:
-            raise
-        except RuntimeError as error:  # as when the system kills it for lack of memory
-            log.seek(0)
-            said = log.read().decode(errors="replace")[-2000:]
-            raise BuildError(f"{notebook.name} stopped: {error}\n{said}".strip()) from None
-        finally:
-            os.dup2(terminal.fileno(), 2)
 
 
 def _protect_own_files(notebook: Notebook, out: Path) -> None:

@@ -24,6 +24,8 @@ def typeset_pdf(source: Path, out: Path) -> Path:
     """Build the PDF through XeLaTeX. A character that its fonts lack is an error."""
     _build(source, ["--builder", "latex", *_STRICT])
     folder = source / "_build" / "latex"
+    # Jupyter Book's class loads this rare font package, for macros that the book never uses.
+    (folder / "bbm.sty").write_text(r"\ProvidesPackage{bbm}")
     command = ["latexmk", "-pdf", "-dvi-", "-ps-", "-interaction=nonstopmode", "book.tex"]
     done = subprocess.run(command, cwd=folder, capture_output=True, stdin=subprocess.DEVNULL)
     log = folder / "book.log"
