@@ -112,13 +112,14 @@ def test_routed_polling_against_the_exact_solver(engine, switchover):
     "time", [{"mean": 1e-3, "scv": 0.05}, {"mean": 1e-7, "scv": 0}, {"mean": 1e-30}]
 )
 def test_tiny_pauses_change_the_wait_by_their_own_size(engine, time):
-    pause, length = Time(**time), CUSTOMERS[engine] // 40
+    pause = Time(**time)
+    length = {"fast": 100_000, "simpy": 10_000}[engine]
     for model in (
-        station(stream(0.3), vacation={"policy": "multiple", "time": time}),
-        polling(stream(0.3, switchover=time), stream(0)),
+        station(stream(0.5, service=CONSTANT), vacation={"policy": "multiple", "time": time}),
+        polling(stream(0.5, service=CONSTANT, switchover=time), stream(0)),
     ):
-        result = simulate(model, seed=1, customers=max(length, 4000), engine=engine)
-        exact = 0.3 / 0.7 + pause.second_moment / 2 / pause.mean
+        result = simulate(model, seed=1, customers=length, engine=engine)
+        exact = 0.5 + pause.second_moment / 2 / pause.mean
         assert_agrees([exact, np.nan][: len(model.names)], result, widest=0.3)
 
 
