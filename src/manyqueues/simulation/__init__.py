@@ -5,6 +5,8 @@ Both engines follow these rules.
 * At one instant, services end first, then customers arrive, and only then does a server choose or
   a gate close. So an arrival at the instant of a completion takes the freed server and preempts
   nothing, and a customer who rejoins the node just left competes for its server at once.
+* Constant times that tie on paper, such as 5 × 0.3 and 1.5, tie here too, provided that they are
+  multiples of one fraction whose denominator is at most a million.
 * Each class is served in order of arrival. A tie between classes goes to the one listed first.
 * An idle server is used before anyone is preempted. The customer preempted is the latest arrival
   of the lowest class in service, and a class never preempts itself. Vacations are not interrupted.

@@ -10,6 +10,7 @@ from manyqueues.models import Polling, as_model
 from manyqueues.simulation.arguments import seed_from, whole
 from manyqueues.simulation.engine import Setup
 from manyqueues.simulation.inputs import inputs_of
+from manyqueues.simulation.lattice import on_lattice
 from manyqueues.simulation.replication import complete, generator
 from manyqueues.simulation.warmup import pace_of
 
@@ -64,9 +65,10 @@ def observe_cycles(model: Polling, *, cycles: int, seed: int | None = None) -> C
     count = len(polling.queues)
     cycles = whole("cycles", cycles, 1, max(1, _MOST_LENGTHS // count**2))
     warm_up = pace_of(polling).warm_up
-    engine = PollingEngine(polling, Setup(polling, inputs_of(polling)))
+    inputs = on_lattice(inputs_of(polling))
+    engine = PollingEngine(polling, Setup(polling, inputs))
     engine.start(generator(seed_from(seed), 0))
     complete(engine, warm_up)
     times, lengths = engine.observe(cycles * count)
-    instants, ends = times.T.reshape(2, cycles, count)
+    instants, ends = times.T.reshape(2, cycles, count) / inputs.ticks
     return Cycles(instants, ends, lengths.reshape(cycles, count, count))

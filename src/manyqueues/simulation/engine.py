@@ -1,7 +1,7 @@
 """What an engine is given and what it hands back."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Protocol
 
 import numpy as np
@@ -50,6 +50,11 @@ class Tally:
     bins: np.ndarray | None = None
     presence: Array = field(default_factory=lambda: np.empty(0))
     work: Array = field(default_factory=lambda: np.empty(0))
+
+    def from_ticks(self, ticks: int) -> "Tally":
+        """The totals in the model's unit of time. Bins stay as they are."""
+        times = ("elapsed", "waits", "presence", "work")
+        return replace(self, **{name: getattr(self, name) / ticks for name in times})
 
 
 class InputsExhaustedError(InputError):

@@ -80,7 +80,8 @@ def open_fields(
         histograms = {
             name: counted
             for name, bins, wait in zip(model.names, tallies[0].bins, waits, strict=True)
-            if math.isfinite(wait) and (counted := histogram_of(bins, setup.bin_offset))
+            if math.isfinite(wait)
+            and (counted := histogram_of(bins, setup.bin_offset, setup.inputs.ticks))
         }
         if histogram:
             fields["histograms"] = histograms

@@ -71,11 +71,11 @@ class Histogram:
         return self.zeros + np.concatenate([[0.0], np.cumsum(self.counts)])
 
 
-def histogram_of(bins: np.ndarray, offset: int) -> Histogram | None:
+def histogram_of(bins: np.ndarray, offset: int, ticks: int = 1) -> Histogram | None:
     """Trim one class's bins to the range in use; None if they are all empty."""
     used = np.flatnonzero(bins[1:]) + 1
     if not used.size:
         return Histogram(int(bins[0]), np.zeros(1), bins[:0].copy()) if bins[0] else None
     numbers = np.arange(used[0], used[-1] + 2, dtype=np.int64)
     edges = np.where(numbers > 1, ((numbers + offset) << DROPPED_BITS).view(np.float64), 0.0)
-    return Histogram(int(bins[0]), edges, bins[numbers[:-1]])
+    return Histogram(int(bins[0]), edges / ticks, bins[numbers[:-1]])

@@ -45,12 +45,14 @@ class Inputs:
 
     ``pauses`` are the switchovers of a polling system, or the one vacation of a station.
     A closed network has no arrivals, and its ``services`` run over classes, then nodes.
+    Times are counted in units of which ``ticks`` make one of the model's.
     """
 
     arrivals: Sequence[Source]
     services: Sequence[Source]
     pauses: Sequence[Source] = ()
     routes: Sequence[Source] = ()
+    ticks: int = 1
 
     def idle_round(self) -> tuple[float, float]:
         """The mean and variance of one round of all the pauses; NaN unless they are random."""

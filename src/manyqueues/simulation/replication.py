@@ -55,7 +55,7 @@ def replicate(task: Task, cancelled: Callable[[], bool] = bool) -> list[Tally]:
         complete(engine, task.warm_up - early, cancelled)
         engine.take_tally()
         complete(engine, task.observed, cancelled)
-        collect(tallies, [engine.take_tally()])
+        collect(tallies, [engine.take_tally().from_ticks(task.setup.inputs.ticks)])
         complete(engine, early, cancelled)
     return tallies
 

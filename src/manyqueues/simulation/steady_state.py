@@ -15,6 +15,7 @@ from manyqueues.simulation.estimates import Estimates, closed_fields, open_field
 from manyqueues.simulation.experiment import FEWEST_REPLICATIONS, SCALES, Experiment
 from manyqueues.simulation.histogram import bin_offset
 from manyqueues.simulation.inputs import inputs_of
+from manyqueues.simulation.lattice import on_lattice
 from manyqueues.simulation.replication import Task, replicate
 from manyqueues.simulation.warmup import pace_of
 from manyqueues.simulation.workers import runner
@@ -101,9 +102,9 @@ def simulate(
     percentages = _percentages(percentiles)
     _check_helpers(jobs, executor, scheduler, progress)
 
-    pace = pace_of(model)
-    offset = _bin_offset(model) if percentages or histogram else None
-    setup = Setup(model, inputs_of(model), pace.backlogs, offset)
+    pace, inputs = pace_of(model), on_lattice(inputs_of(model))
+    offset = _bin_offset(model, inputs.ticks) if percentages or histogram else None
+    setup = Setup(model, inputs, {k: t * inputs.ticks for k, t in pace.backlogs.items()}, offset)
     if executor is None and scheduler is None:
         replicate(Task(engine, setup, seed, range(1), 0, 1))  # compile before the clock starts
     with runner(engine, jobs, executor, scheduler) as run:
@@ -141,10 +142,10 @@ def _percentages(percentiles: object) -> list[float]:
     return [between("percentiles", percent, 0, 100) for percent in percentiles]
 
 
-def _bin_offset(model: Model) -> int:
+def _bin_offset(model: Model, ticks: int) -> int:
     if isinstance(model, ClosedNetwork):
         raise InputError("percentiles and histograms of waits need a station or a polling system")
-    return bin_offset(float(model.loads @ model.service_means) / model.load)
+    return bin_offset(ticks * float(model.loads @ model.service_means) / model.load)
 
 
 def _check_helpers(jobs: int, executor: object, scheduler: object, progress: object) -> None:

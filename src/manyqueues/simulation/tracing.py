@@ -14,6 +14,7 @@ from manyqueues.models import ClosedNetwork, Polling, Station, as_model
 from manyqueues.simulation.arguments import seed_from, whole
 from manyqueues.simulation.engine import InputsExhaustedError, Setup, make_engine, require_engine
 from manyqueues.simulation.inputs import LEAVES, Choice, Inputs, Renewal, inputs_of
+from manyqueues.simulation.lattice import on_lattice
 from manyqueues.simulation.paths import Trace, assemble
 from manyqueues.simulation.replication import generator
 from manyqueues.simulation.sampling import first_arrival, sample
@@ -50,15 +51,16 @@ def trace(
     """
     model, seed, engine = _open(model), seed_from(seed), require_engine(engine)
     customers = whole("customers", customers, 1, _MOST_TRACED)
-    inputs, count = inputs_of(model), len(model.names)
+    inputs, count = on_lattice(inputs_of(model)), len(model.names)
     for_arrivals, for_services, for_routes = (generator(seed, n).spawn(count) for n in (1, 2, 3))
     arrivals = _first_arrivals(inputs, customers, for_arrivals)
     routes = _routes_until_all_leave(inputs, arrivals, for_routes) if inputs.routes else []
     services = [
-        sample(stream.service, rng, len(visits))
-        for stream, rng, visits in zip(model.streams, for_services, routes or arrivals, strict=True)
+        sample(time, rng, len(visits))
+        for time, rng, visits in zip(inputs.services, for_services, routes or arrivals, strict=True)
+        if isinstance(time, Time)
     ]
-    return _play(model, arrivals, services, inputs.pauses, routes, seed, engine)
+    return _play(model, arrivals, services, inputs.pauses, routes, seed, engine, inputs.ticks)
 
 
 def replay(
@@ -246,7 +248,9 @@ def _play(
     routes: list[Array],
     seed: int,
     engine: str,
+    unit: int = 1,
 ) -> Trace:
+    """Run an engine on these times, ``unit`` of which make one of the model's."""
     inputs = Inputs(arrivals, services, pauses, routes)
     horizon = max(times[-1] for times in arrivals if len(times))
     if ticks := _ticks_per_unit([*arrivals, *services, *pauses]):
@@ -275,4 +279,5 @@ def _play(
         causes = [f"the {pause} ran out"] * any(isinstance(p, np.ndarray) for p in pauses)
         causes += ["some routes belong to visits that nobody makes"] * bool(routes)
         raise InputError(f"not everyone was served: {', or '.join(causes)}") from None
-    return assemble(model.names, np.concatenate(logs), services, float(horizon), ticks or 1.0)
+    log, services = np.concatenate(logs), [times / unit for times in services]
+    return assemble(model.names, log, services, float(horizon) / unit, (ticks or 1.0) * unit)
