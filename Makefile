@@ -19,7 +19,7 @@ browser-test: $(READY)
 	$(BIN)/pytest -q -n 2 -m browser tests/site
 
 bench: $(READY)
-	$(BIN)/python -m benchmarks $(OPTIONS)
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks $(OPTIONS)
 
 lint: $(READY)
 	$(BIN)/ruff check .

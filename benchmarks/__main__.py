@@ -14,6 +14,7 @@ _USUAL = [
     simulation.interrupt,
     simulation.compiling,
     analysis.exact,
+    analysis.large,
     analysis.startup,
 ]
 _ALL = {benchmark.__name__: benchmark for benchmark in [*_USUAL, coverage.coverage]}

@@ -1,4 +1,4 @@
-"""The exact polling solver's cost, and the command line's time to answer."""
+"""The cost of the largest analyses, and the command line's time to answer."""
 
 import json
 import subprocess
@@ -11,7 +11,8 @@ import numpy as np
 
 from benchmarks import models
 from benchmarks.measuring import Finding, at_least, at_most, best_times, timed
-from manyqueues import solve
+from manyqueues import ClosedNetwork, Station, solve
+from manyqueues.analysis.achievable import Region
 
 
 def _against_line_solver():
@@ -41,6 +42,26 @@ def exact():
     yield _against_line_solver()
     seconds, _ = timed(solve, models.uneven_polling(500, 0.9))
     yield Finding("Exact polling, 500 queues", f"{seconds:.1f} s", "5 s", seconds <= 5)
+
+
+def large():
+    """Exact MVA and the decomposition algorithm, at sizes that should take about a second."""
+    rng, names = np.random.default_rng(0), "abc"
+    nodes = [
+        {"name": k, "discipline": "ps", "service": {n: {"mean": rng.uniform(1, 2)} for n in names}}
+        for k in range(10)
+    ]
+    network = ClosedNetwork(classes=[{"name": n, "population": 50} for n in names], nodes=nodes)
+    seconds, _ = timed(solve, network, "mva")
+    yield Finding("Exact MVA, 3 classes of 50 at 10 nodes", f"{seconds:.2f} s", "1 s", seconds <= 1)
+
+    rates, costs = 10 ** rng.uniform(-1, 1, (2, 1000))
+    classes = [
+        {"name": k, "arrival": {"rate": r}, "service": {"mean": 1}} for k, r in enumerate(rates)
+    ]
+    region = Region(Station(classes=classes).with_load(0.9))
+    seconds, _ = timed(region.cheapest, lambda waits: 2 * costs * waits)
+    yield Finding("Convex optimum, 1,000 classes", f"{seconds:.2f} s", "1 s", seconds <= 1)
 
 
 def startup():

@@ -40,7 +40,7 @@ def build_book(
     if find_spec("jupyter_book") is None:
         raise InputError("building needs the book extra: run pip install '.[book]' in the checkout")
     if pdf and not shutil.which("latexmk"):
-        raise InputError("the PDF needs latexmk and XeLaTeX; the README lists the packages")
+        raise InputError("the PDF needs latexmk and XeLaTeX; docs/building.md lists the packages")
     notebooks = [catalog.find(name) for name in only] or catalog.notebooks(root / "notebooks")
     if not only:
         notebooks = in_reading_order(root, notebooks)

@@ -47,10 +47,11 @@ def _standards(pages: int) -> str:
         "half-width if ours is simulated too.\n\n"
         "Every exact value that stands beside a simulation is tested against it, and a "
         "contradiction stops the book from building. The tests allow for how many there are: by "
-        "Bonferroni's inequality, a page whose formulas are right fails by chance at most once in "
-        f"{1 / PAGE_FALSE_ALARM:,.0f} seeds, and the whole book at most once in "
-        f"{1 / (PAGE_FALSE_ALARM * max(1, pages)):,.0f}. So *agrees* allows a gap of a little over "
-        "three half-widths, and about one exact value in twenty lies outside its 95% interval."
+        "Bonferroni's inequality, a page whose formulas are right should fail by chance once in "
+        f"{1 / PAGE_FALSE_ALARM:,.0f} seeds at most, and the whole book once in "
+        f"{1 / (PAGE_FALSE_ALARM * max(1, pages)):,.0f}. Those rates assume normal errors, "
+        "and skewed waits can make them several times higher. So *agrees* allows a gap of a little "
+        "over three half-widths, and about one exact value in twenty lies outside its 95% interval."
     )
 
 
