@@ -44,6 +44,12 @@ def named(names: str | Iterable[str]) -> str:
     )
 
 
+def sentence_case(text: str) -> str:
+    """One line that starts with a capital, and is otherwise unchanged."""
+    line = " ".join(text.split())
+    return line[:1].upper() + line[1:]
+
+
 def plot_text(text: str) -> str:
     """Escape text for Matplotlib, which typesets dollars and hides labels that start with _."""
     escaped = printable(text).replace("$", r"\$")

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from manyqueues._text import plain
+from manyqueues._text import plain, sentence_case
 from manyqueues.errors import ParameterError
 from manyqueues.models import ClosedNetwork, Model
 from manyqueues.notebook import parameters, records
@@ -154,9 +154,7 @@ class Page:
 
         The texts are Markdown. The replication report lists them, linking back here by ``name``.
         """
-        where, printed, corrected, evidence = (
-            " ".join(text.split()) for text in (where, printed, corrected, evidence)
-        )
+        printed, corrected, evidence = map(sentence_case, (printed, corrected, evidence))
         title = "Erratum" if shown else "Suspected erratum, which these parameters do not show"
         body = f"**Printed:** {printed}\n\n**Corrected:** {corrected}\n\n{evidence}"
         records.show(

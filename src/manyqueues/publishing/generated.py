@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from manyqueues._text import plain
+from manyqueues._text import plain, sentence_case
 from manyqueues.analysis.registry import methods
 from manyqueues.notebook.checks import PAGE_FALSE_ALARM
 from manyqueues.notebook.records import records
@@ -46,12 +46,12 @@ def _standards(pages: int) -> str:
         f"replicated if it is within {PRINTED_SIMULATION_TOLERANCE:.0%} of our value, plus the "
         "half-width if ours is simulated too.\n\n"
         "Every exact value that stands beside a simulation is tested against it, and a "
-        "contradiction stops the book from building. The tests allow for how many there are: by "
-        "Bonferroni's inequality, a page whose formulas are right should fail by chance once in "
-        f"{1 / PAGE_FALSE_ALARM:,.0f} seeds at most, and the whole book once in "
-        f"{1 / (PAGE_FALSE_ALARM * max(1, pages)):,.0f}. Those rates assume normal errors, "
-        "and skewed waits can make them several times higher. So *agrees* allows a gap of a little "
-        "over three half-widths, and about one exact value in twenty lies outside its 95% interval."
+        "contradiction stops the book from building. About one exact value in twenty lies outside "
+        "its 95% interval, so *agrees* allows a gap of a little over three half-widths. By "
+        "Bonferroni's inequality, a page whose formulas are right should then fail by chance for "
+        f"at most one seed in {1 / PAGE_FALSE_ALARM:,.0f}, and the whole book for one in "
+        f"{1 / (PAGE_FALSE_ALARM * max(1, pages)):,.0f}. Those rates assume normal errors, and "
+        "skewed waits can make them several times higher."
     )
 
 
@@ -89,7 +89,7 @@ def _findings(source: str, pages: Sequence[Notebook], executed: Executed) -> str
 def _erratum(page: Notebook, erratum: Mapping[str, Any]) -> str:
     link = f"[{page.title}](#{anchor(page.name, 'erratum', erratum['name'])})"
     return (
-        f"{erratum['where'][0].upper()}{erratum['where'][1:]}\n"
+        f"{sentence_case(erratum['where'])}\n"
         f": **Printed:** {erratum['printed']}\n\n"
         f"  **Corrected:** {erratum['corrected']}\n\n"
         f"  Demonstrated in {link}."
@@ -98,7 +98,8 @@ def _erratum(page: Notebook, erratum: Mapping[str, Any]) -> str:
 
 def _methods(kind: str, title: str) -> str:
     rows = [
-        [f"`{m.name}`", "exact" if m.exact else "approximate", plain(m.assumes), plain(m.source)]
+        [f"`{m.name}`", "Exact" if m.exact else "Approximate"]
+        + [plain(sentence_case(text)) for text in (m.assumes, m.source)]
         for m in methods(kind)
     ]
     return f"## {title}\n\n{_table(['Method', 'Answer', 'Needs', 'From'], rows, '33 15 30 22')}"
