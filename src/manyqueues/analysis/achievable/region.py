@@ -62,8 +62,8 @@ class Region:
     def most_queued_work(self, classes: Iterable[str]) -> float:
         """The most mean work that these classes can have waiting: b*(S), equation (7)."""
         others = np.delete(self._loads, positions(self.model, classes)).sum()
-        queued = self.base.curve(self._loads.sum()) - self.base.curve(others)
-        return float(self.model.servers * queued)
+        of_all, of_others = self.base.curve(np.array([self._loads.sum(), others]))
+        return float(self.model.servers * (of_all - of_others))
 
     def corner(self, order: Sequence[str]) -> Array:
         """The waits under absolute priority, given every class's name from highest to lowest."""
