@@ -5,7 +5,7 @@ import platform
 import sys
 from importlib.metadata import version
 
-from benchmarks import analysis, coverage, simulation
+from benchmarks import analysis, building, coverage, simulation
 
 _USUAL = [
     simulation.speed,
@@ -17,15 +17,15 @@ _USUAL = [
     analysis.large,
     analysis.startup,
 ]
-_ALL = {benchmark.__name__: benchmark for benchmark in [*_USUAL, coverage.coverage]}
+_SLOW = [building.book, coverage.coverage]
+_ALL = {benchmark.__name__: benchmark for benchmark in _USUAL + _SLOW}
 
 
 def main():
     """Return 1 if any target is missed."""
     parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)
-    parser.add_argument(
-        "names", nargs="*", metavar="NAME", help=f"{', '.join(_ALL)}; by default all but the last"
-    )
+    choices = f"{', '.join(_ALL)}; by default all but the last two"
+    parser.add_argument("names", nargs="*", metavar="NAME", help=choices)
     names = parser.parse_args().names
     if unknown := [name for name in names if name not in _ALL]:
         parser.error(f"unknown benchmark {unknown[0]!r}; choose from {', '.join(_ALL)}")

@@ -59,7 +59,8 @@ def simulate(
     engine
         ``fast`` (Numba) or ``simpy``.
     jobs
-        Cores to use on this machine.
+        Cores to use on this machine. The SimPy engine starts processes, so on macOS and Windows
+        a script must make the call under ``if __name__ == "__main__":``.
     percentiles
         Percentages, such as ``(50, 99)``, at which to report each class's wait.
     histogram
