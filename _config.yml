@@ -75,5 +75,6 @@ sphinx:
         \usepackage{booktabs,longtable}
         \AtBeginDocument{\renewcommand{\setminus}{\mathbin{\backslash}}\let\boldsymbol\symbfit}
         \setlength{\emergencystretch}{3em}
+        \AtBeginDocument{\setlength{\tymin}{80pt}}
     bibtex_default_style: plain
     bibtex_reference_style: author_year

@@ -120,11 +120,11 @@ class BookPage:
                 raw += "\n" + _directive("raw", "latex", table_layout.latex(record))
                 yield f"{target}\n{_directive('container', 'mq-table-holder', raw)}"
             case "erratum":
-                options = {
-                    "class": "warning",
-                    "name": anchor(self._name, "erratum", record["name"]),
-                }
-                yield _directive("admonition", record["title"], record["body"], **options)
+                # Sphinx drops an admonition's own name from the PDF, but keeps a target.
+                target = f"({anchor(self._name, 'erratum', record['name'])})="
+                options = {"class": "warning"}
+                box = _directive("admonition", record["title"], record["body"], **options)
+                yield f"{target}\n{box}"
 
 
 def _tags(cell: NotebookNode) -> list[str]:

@@ -21,7 +21,7 @@ def typeset_site(source: Path, out: Path, *, strict: bool) -> Path:
 
 
 def typeset_pdf(source: Path, out: Path) -> Path:
-    """Build the PDF through XeLaTeX. A character that its fonts lack is an error."""
+    """Build the PDF through XeLaTeX. A dead link or a character that fonts lack is an error."""
     _build(source, ["--builder", "latex", *_STRICT])
     folder = source / "_build" / "latex"
     # Jupyter Book's class loads this rare font package, for macros that the book never uses.
@@ -30,7 +30,7 @@ def typeset_pdf(source: Path, out: Path) -> Path:
     done = subprocess.run(command, cwd=folder, capture_output=True, stdin=subprocess.DEVNULL)
     log = folder / "book.log"
     text = (log.read_bytes() if log.is_file() else done.stderr).decode(errors="replace")
-    problems = re.findall(r"(?m)^(?:! |Missing character).*", text)
+    problems = re.findall(r"(?m)^(?:! |Missing character|LaTeX Warning: Hyper reference).*", text)
     if done.returncode or problems:
         raise BuildError("\n".join([f"LaTeX failed; see {log}", *dict.fromkeys(problems)]))
     return (folder / "book.pdf").replace(out / "many-queues.pdf")
