@@ -2,7 +2,6 @@
 
 import json
 import subprocess
-import sys
 import tempfile
 from functools import partial
 from pathlib import Path
@@ -10,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks import models
-from benchmarks.measuring import Finding, at_least, at_most, best_times, timed
+from benchmarks.measuring import PROGRAM, Finding, at_least, at_most, best_times, timed
 from manyqueues import ClosedNetwork, Station, solve
 from manyqueues.analysis.achievable import Region
 
@@ -69,7 +68,7 @@ def startup():
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "model.json")
         path.write_text(json.dumps(models.uneven_polling(3, 0.8).to_dict()), encoding="utf-8")
-        command = [Path(sys.executable).with_name("manyqueues"), "solve", path]
+        command = [PROGRAM, "solve", path]
         call = partial(subprocess.run, command, check=True, stdout=subprocess.DEVNULL)
         ((seconds, _),) = best_times([call])
     yield Finding("`manyqueues solve`, three queues", f"{seconds:.2f} s", "1 s", seconds <= 1)

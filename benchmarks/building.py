@@ -6,7 +6,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks.measuring import Finding, timed
+from benchmarks.measuring import PROGRAM, Finding, timed
 
 ROOT = Path(__file__).parents[1]
 TARGET_SECONDS = 300
@@ -15,8 +15,7 @@ TARGET_SECONDS = 300
 def cold_build(*options):
     """The wall time of `manyqueues build` on two cores, into an empty folder."""
     with tempfile.TemporaryDirectory() as folder:
-        program = Path(sys.executable).with_name("manyqueues")
-        command = [program, "build", "--jobs", "2", "--out", Path(folder, "book"), *options]
+        command = [PROGRAM, "build", "--jobs", "2", "--out", Path(folder, "book"), *options]
         env = os.environ | {"NUMBA_CACHE_DIR": str(Path(folder, "kernels"))}
         return timed(subprocess.run, command, check=True, cwd=ROOT, env=env, stdout=sys.stderr)[0]
 

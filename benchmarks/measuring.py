@@ -4,7 +4,9 @@ import subprocess
 import sys
 import time
 from dataclasses import dataclass
+from pathlib import Path
 
+PROGRAM = Path(sys.executable).with_name("manyqueues")
 REPEATS = 5
 
 
